@@ -1,0 +1,121 @@
+"""A text file, a workbook or a DataFrame as rows of text."""
+
+import codecs
+import csv
+import io
+import os
+import re
+import unicodedata
+import zipfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+Source = str | os.PathLike[str] | pd.DataFrame
+Rows = dict[int, list[str]]  # the cells of each row that is not empty, by line number
+
+MAX_BYTES = 20_000_000
+MAX_CELLS = 2_000_000
+_PLAIN = str.maketrans("−–’‘", "--''", "\ufeff\u200b\x1a")
+
+
+def splittings(source: Source, sheet: str | None) -> Iterator[Rows]:
+    """Each way of cutting the source into cells, the likeliest first."""
+    if isinstance(source, pd.DataFrame):
+        yield _rows(_frame(source))
+        return
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError(f"Give the path of a file or a DataFrame, not a {type(source).__name__}.")
+    path = Path(source).expanduser()
+    if not os.path.isfile(path):
+        raise ValueError(f"There is no file '{source}'. Paths start from the folder {Path.cwd()}.")
+    _limit(path.stat().st_size, MAX_BYTES, "bytes")
+    data = path.read_bytes()
+    if data.startswith(b"PK\x03\x04"):
+        yield _rows(_workbook(data, sheet))
+        return
+    text = _decode(data)
+    for separator in "\t;|,":
+        if separator in text:
+            lines = io.StringIO(text, newline=None)
+            try:
+                yield _rows(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+            except csv.Error:  # a quotation mark that never closes, under this separator
+                continue
+    for spaces in (r"[ \t]{2,}|\t", r"[ \t]+"):
+        yield _rows(re.split(spaces, line.strip("# \t")) for line in text.splitlines())
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif b"\0" in data[:2]:
+        encodings = ["utf-16-le" if data[0] else "utf-16-be"]
+    else:
+        encodings = ["utf-8", "cp1252"]
+    for encoding in encodings:
+        try:
+            if "\0" not in (text := data.decode(encoding)):
+                return text.lstrip("\ufeff")
+        except UnicodeDecodeError:
+            continue
+    raise ValueError("The file is neither text nor an .xlsx workbook. Save it as CSV or .xlsx.")
+
+
+def _frame(frame: pd.DataFrame) -> Iterator[Iterable[Any]]:
+    _limit(frame.size, MAX_CELLS, "cells")
+    if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
+        frame = frame.reset_index(allow_duplicates=True)
+    yield [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame.columns]
+    yield from frame.astype(object).where(frame.notna(), None).itertuples(index=False)
+
+
+def _workbook(data: bytes, sheet: str | None) -> Iterator[Iterable[Any]]:
+    import openpyxl  # not through pandas, which does not tell which cells are shown as per cent
+
+    try:
+        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        _limit(unpacked, 5 * MAX_BYTES, "bytes when unpacked")
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    except (zipfile.BadZipFile, KeyError, OSError, SyntaxError):
+        raise ValueError("The file is not a readable .xlsx workbook. Save it as one.") from None
+    pages: dict[str, Any] = {page.title: page for page in book.worksheets}
+    for page in pages.values():
+        page.reset_dimensions()  # the size that a workbook claims is often wrong
+    names = [name for name, page in pages.items() if any(map(any, page.values))] or list(pages)
+    if sheet not in names and (sheet is not None or len(names) > 1):
+        raise ValueError(f"The workbook has the sheets {names}. Choose one: sheet={names[0]!r}.")
+    for row in pages[sheet or names[0]].iter_rows():
+        yield [_shown(cell) for cell in row]
+
+
+def _shown(cell: Any) -> Any:
+    """A cell's value, with the per cent or per mille sign that its format shows."""
+    if not isinstance(cell.value, int | float):
+        return cell.value
+    if sign := re.search(r'["\\] ?(%)|(‰)', cell.number_format):  # a sign that does not scale
+        return f"{cell.value}{sign[1] or sign[2]}"
+    return f"{100 * cell.value:.15g}%" if "%" in cell.number_format else cell.value
+
+
+def _rows(table: Iterable[Iterable[Any]]) -> Rows:
+    rows, count = {}, 0
+    for line, row in enumerate(table, start=1):
+        cells = ["" if cell is None else _tidy(str(cell)) for cell in row]
+        _limit(count := count + len(cells), MAX_CELLS, "cells")
+        if any(cells):
+            rows[line] = cells
+    return rows
+
+
+def _tidy(text: str) -> str:
+    if not text.isascii() or "\x1a" in text:
+        text = unicodedata.normalize("NFC", text).translate(_PLAIN)
+    return " ".join(text.split()).strip("\"' ")
+
+
+def _limit(size: int, limit: int, what: str) -> None:
+    if size > limit:
+        raise ValueError(f"The data has over {limit:,} {what}. Keep only the part that you need.")
