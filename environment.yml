@@ -1,0 +1,23 @@
+# For conda and Binder. tests/test_packaging.py keeps this list in step with pyproject.toml.
+name: lifeins
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - numpy>=2.0
+  - scipy>=1.13
+  - pandas>=2.2
+  - matplotlib>=3.9
+  - jupyterlab>=4.2,<5
+  - ipywidgets>=8.1
+  - nbval>=0.11
+  - openpyxl>=3.1
+  - nbformat>=5.10
+  - mistune>=3
+  - pygments>=2.17
+  - beautifulsoup4>=4.13
+  - pip
+  - pip:
+      - jupyterlab-deck>=0.2
+      - django-static-mathjax>=3.2,<4
+      - -e .

@@ -1,0 +1,1 @@
+"""The commands lifeins-course and lifeins-handouts. No mathematics lives here."""
