@@ -1,0 +1,49 @@
+"""The course's Euler scheme: one step is I + hA."""
+
+import numpy as np
+
+from . import grid
+from .checks import SAME_TIME, Array, step_length, warn
+from .models import Chain, Model
+
+
+def chosen_step(model: Model | Chain, method: str, step: float | None) -> float | None:
+    """Euler's step, or None for the accurate method."""
+    if method not in ("accurate", "euler"):
+        raise ValueError(f"method is {method!r}: write 'accurate' or 'euler'.")
+    if method == "accurate":
+        if step is not None:
+            raise ValueError(
+                f"step={step!r} belongs to method='euler'. The accurate method chooses its own "
+                "steps; for discrete time, use model.discrete(step)."
+            )
+        return None
+    if isinstance(model, Chain):
+        raise ValueError("method='euler' is for a model. A chain has its steps: leave it out.")
+    return grid.MONTH if step is None else step_length(step)
+
+
+def steps(model: Model, generators: Array, knots: Array, sampled_at: Array) -> Array:
+    """I + hΛ for each step, with a warning if that holds a negative probability."""
+    h = np.diff(knots)
+    result: Array = np.eye(len(model.states)) + h[:, None, None] * generators
+    negative = np.argwhere(np.einsum("kii->ki", result) < 0)
+    if negative.size:
+        k, i = negative[0]
+        warn(
+            f"Euler's step of {h.max():.4g} makes the probability of staying {model.states[i]!r} "
+            f"negative from age {model.age + sampled_at[k]:.1f}. Take a step below "
+            f"{-1 / generators.min():.3g}, or leave out method='euler'."
+        )
+    return result
+
+
+def between(knots: Array, at: Array, after: Array, times: Array) -> Array:
+    """Values at any times, from those at and just after the knots: a part of a step is a line."""
+    result = at[grid.nearest(knots, times)]
+    off = np.abs(knots[grid.nearest(knots, times)] - times) > SAME_TIME
+    off &= times < knots[-1]
+    k = np.searchsorted(knots, times[off]) - 1
+    share = ((times[off] - knots[k]) / (knots[k + 1] - knots[k])).reshape(-1, *[1] * (at.ndim - 1))
+    result[off] = (1 - share) * after[k] + share * at[k + 1]
+    return result

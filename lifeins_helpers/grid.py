@@ -1,0 +1,125 @@
+"""The time grid: monthly, holding every break, and finer wherever the problem needs it.
+
+Each step is sampled at its three Gauss nodes, which is what the solvers use, and just inside its
+two ends, which shows whether three nodes were enough.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .checks import SAME_TIME, Array, Indices, room_for, warn
+from .curves import Curve
+
+MONTH = 1 / 12
+NODES = 0.5 + math.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
+WEIGHTS = np.array([5, 8, 5]) / 18
+TO_POWERS = np.linalg.inv(np.vander(NODES, increasing=True))  # node values -> c0 + c1 u + c2 u²
+INSIDE = 1e-11  # years: how far inside a step its ends are sampled
+
+_SAMPLES = np.array([0, *NODES, 1])
+_GAUSS_LESS_SIMPSON = np.array([0, *WEIGHTS, 0]) - np.array([1, 0, 4, 0, 1]) / 6
+_SHORTEST = 1e-10
+_ROUGH = 1e-11  # allowed gap between Gauss's and Simpson's integrals, over the curve's size
+_JUMP = 1e-4  # that gap, per year of the step, where a curve does not look continuous
+_STIFF = 1e-5  # allowed (relative change of a curve) x (step x speed)^5: see `resolve`
+
+
+def multiples(step: float, start: float, end: float, states: int = 1) -> Array:
+    """The multiples of step in [start, end]; twelve steps of 1/12 give exactly 1."""
+    room_for((end - start) / step, states, "Take a longer step or a shorter term.")
+    k = np.arange(math.ceil((start - SAME_TIME) / step), math.floor((end + SAME_TIME) / step) + 1)
+    per_year = 1 / step
+    return k / round(per_year) if abs(per_year - round(per_year)) < 1e-12 * per_year else k * step
+
+
+def nearest(knots: Array, times: Array) -> Indices:
+    """For each time, the position of the nearest knot."""
+    return np.searchsorted((knots[1:] + knots[:-1]) / 2, times)
+
+
+def merge(start: float, end: float, *groups: Array) -> Array:
+    """Sorted knots from start to end. Where times all but coincide, the earlier group's stays."""
+    knots = np.array([start, end] if end > start + SAME_TIME else [start], dtype=float)
+    for group in groups:
+        new = np.sort(group[(start < group) & (group < end)])
+        keep = np.abs(knots[nearest(knots, new)] - new) > SAME_TIME
+        keep[1:] &= new[1:] - new[:-1] > SAME_TIME
+        knots = np.sort(np.concatenate([knots, new[keep]]))
+    return knots
+
+
+def split(left: Array, right: Array, parts: Indices) -> tuple[Array, Array]:
+    """The left and right ends of the pieces, when each step is cut into equal parts."""
+    step = np.repeat(np.arange(len(left)), parts)
+    last = np.cumsum(parts) - 1
+    position = np.arange(len(step)) - (last + 1 - parts)[step]
+    lefts = left[step] + position * ((right - left) / parts)[step]
+    rights = np.roll(lefts, -1)
+    rights[last] = right
+    return lefts, rights
+
+
+def resolve(
+    curves: Sequence[Curve],
+    speeds: Sequence[float],
+    knots: Array,
+    states: int = 1,
+    least_change: float = 0,
+) -> tuple[Array, Array]:
+    """Refine the knots until every curve is resolved; give them and values[curve, node, step].
+
+    A step is cut if a curve is rough on it (Gauss's and Simpson's rules disagree), or if the
+    problem is stiff on it. A sixth-order step errs by about change x (h x speed)^5 / 30,000, where
+    change is the largest relative change of a curve over the step (at least `least_change`) and
+    speed = Σ speeds[c] |curves[c]|. So constant rates, however high, need no short steps.
+    """
+    left, right = knots[:-1], knots[1:]
+    lefts, kept, total = [], [], len(left)
+    usual = None  # each curve's size on the step's uncut ancestor
+    jumps: dict[Curve, list[float]] = {}
+    room_for(total, states, "Ask for fewer times.")
+    while True:
+        h = right - left
+        t = left + h * _SAMPLES[:, None]
+        t[[0, -1]] += np.minimum(INSIDE, h / 100) * np.array([[1], [-1]])
+        values = np.array([curve(t) for curve in curves]).reshape(len(curves), *t.shape)
+        size = np.abs(values[:, 1:4]).max(axis=1)
+        usual = size if usual is None else usual
+        scale = np.maximum(usual, np.abs(values).max(axis=1)) + 1e-300
+        rough = np.abs(_GAUSS_LESS_SIMPSON @ values) / scale
+        change = (np.abs(values[:, 4] - values[:, 0]) / scale).max(axis=0, initial=least_change)
+        stiff = change * np.minimum(h * (np.array(speeds) @ size), 1e30) ** 5 / _STIFF
+        roughest = rough.max(axis=0, initial=0)
+        parts = np.maximum((h * roughest / _ROUGH) ** (1 / 5), stiff ** (1 / 6))
+        parts = np.where(roughest > _JUMP, np.minimum(parts, 8), parts)  # close in on a jump
+        done = (parts <= 1) | (h < _SHORTEST)
+        for c, k in zip(*np.nonzero((rough > _JUMP) & done), strict=True):
+            jumps.setdefault(curves[c], []).append(left[k])
+        lefts.append(left[done])
+        kept.append(values[:, 1:4, done])
+        if done.all():
+            break
+        parts = np.ceil(1.05 * parts[~done])
+        total += (parts - 1).sum()
+        busiest = curves[0].where(left[~done][parts.argmax()])
+        room_for(total, states, f"A rate is enormous or erratic near {busiest}: end before that.")
+        left, right = split(left[~done], right[~done], parts.astype(np.intp))
+        usual = np.repeat(usual[:, ~done], parts.astype(np.intp), axis=1)
+    for curve, times in jumps.items():
+        _warn_of_jumps(curve, times)
+    starts = np.concatenate(lefts)
+    order = np.argsort(starts, kind="stable")
+    return np.append(starts[order], knots[-1]), np.concatenate(kept, axis=2)[:, :, order]
+
+
+def _warn_of_jumps(curve: Curve, times: list[float]) -> None:
+    places = list(dict.fromkeys(curve.where(t) for t in sorted(times)))
+    others = f" and at {len(places) - 1:,} more places" if len(places) > 1 else ""
+    owner = "a policy piece" if curve.age is None else "the model"
+    warn(
+        f"{curve.name} jumps at {places[0]}{others}, which was not declared. The helper had to "
+        "search for it, and a search can miss jumps, so the result may be inaccurate. "
+        f"Give {owner} breaks=[{places[0].split()[-1]}{', ...' if others else ''}]."
+    )

@@ -1,0 +1,38 @@
+"""Interest: everywhere in the helper, r is a force of interest and v(t) = exp(-∫r)."""
+
+import math
+
+import numpy as np
+
+from .checks import Array, number
+from .curves import Curve, NumberOrFunction
+
+
+def effective(rate: float) -> float:
+    """The force of interest of an effective yearly rate: r = ln(1 + rate)."""
+    return math.log1p(_fraction("The effective rate", number("The effective rate", rate)))
+
+
+class Interest(Curve):
+    """The force of interest, refused wherever it looks like a percentage."""
+
+    def __init__(self, r: NumberOrFunction) -> None:
+        super().__init__("r", r)
+        if not callable(self.source):
+            _fraction("r", self.source)
+
+    def __call__(self, t: Array) -> Array:
+        values = super().__call__(t)
+        if callable(self.source) and values.size:
+            worst = np.abs(values).argmax()
+            _fraction(f"r at {self.where(t.flat[worst])}", values.flat[worst])
+        return values
+
+
+def _fraction(name: str, rate: float) -> float:
+    if abs(rate) >= 1:
+        raise ValueError(
+            f"{name} is {rate:g}, which means {100 * rate:g} % a year. "
+            f"For {rate:g} %, write {rate / 100:g}."
+        )
+    return rate

@@ -1,0 +1,48 @@
+"""Transition probabilities, from Kolmogorov's forward equation."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from . import euler, grid
+from .checks import SAME_TIME, number, numbers
+from .matrices import running_product
+from .models import Chain, Model, check_life
+
+
+def probabilities(
+    model: Model | Chain,
+    times: ArrayLike,
+    start: float = 0,
+    *,
+    method: str = "accurate",
+    step: float | None = None,
+) -> pd.DataFrame:
+    """p_ij(start, t), with a row for each time and the columns (from, to).
+
+    Solves d/dt P(s, t) = P(s, t) Λ(t). With method="euler" it takes the course's steps
+    P(s, t + h) = P(s, t) (I + h Λ(t)), where h = step is a month unless given.
+    """
+    h = euler.chosen_step(check_life(model), method, step)
+    start = number("start", start, 0)
+    t = numbers("times", times)
+    if not t.size or t.min() < start - SAME_TIME:
+        raise ValueError(f"times is {times!r}: give one or more times from start={start:g} on.")
+    end, size = max(t.max(), start), len(model.states)
+    if isinstance(model, Chain):
+        first, rows = model._steps_to("start", start)[0], model._steps_to("The time", t)
+        p = running_product(model.matrices(rows.max())[first:])[rows - first].clip(0, 1)
+    elif h:
+        knots = grid.merge(start, end, start + grid.multiples(h, 0, end - start, size))
+        rates = np.array([curve(knots[:-1] + grid.INSIDE) for curve in model._curves])
+        path = running_product(euler.steps(model, model._generators(rates), knots, knots[:-1]))
+        p = euler.between(knots, path, path, t)
+    else:
+        knots, steps = model._transition_steps(start, end, t)
+        p = running_product(steps)[grid.nearest(knots, t)].clip(0, 1)
+    columns = pd.MultiIndex(
+        levels=[model.states, model.states],
+        codes=np.divmod(np.arange(size**2), size),  # in this order pandas need not sort to look up
+        names=["from", "to"],
+    )
+    return pd.DataFrame(p.reshape(len(t), -1), index=pd.Index(t, name="t"), columns=columns)

@@ -1,0 +1,137 @@
+"""Simulated lives, all at once."""
+
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from . import thiele
+from .checks import MAX_LIVES, SAME_TIME, Array, count, number, state_index
+from .curves import NumberOrFunction
+from .draws import Jumps, by_steps, exact, finder
+from .models import Chain, Model, check_life
+from .payoffs import payoffs
+from .policies import Policy, check_policy
+from .schedule import tabulate
+
+T = TypeVar("T")
+
+BATCH = 2**16  # lives at a time: few enough to stay in the processor's cache
+QUIET = 2.0  # seconds before progress is shown
+
+
+class Lives:
+    """What `simulate` returns: n lives of a model, followed from t = 0 to `until`."""
+
+    def __init__(
+        self, model: Model | Chain, n: int, until: float, first: int, jumps: list[Jumps]
+    ) -> None:
+        self.model, self.until = model, until
+        self._n, self._first, self._jumps = n, first, jumps  # each life's jumps are in time order
+
+    def __len__(self) -> int:
+        return self._n
+
+    def __repr__(self) -> str:
+        return f"{self._n:,} simulated lives of {self.model!r}, until t = {self.until:g}"
+
+    def present_values(self, policy: Policy, r: NumberOrFunction) -> Array:
+        """Each life's V(0) = Σ_i ∫ v I_i da_i + Σ_ij ∫ v a_ij dN_ij."""
+        end = check_policy(policy).end
+        if end > self.until + SAME_TIME:
+            raise ValueError(
+                f"The policy runs to t = {end:g}, but the lives were simulated only until "
+                f"{self.until:g}. Simulate with until={end:g}."
+            )
+        s = thiele.settle(tabulate(self.model, policy, r, np.zeros(1), settling=True))
+        pay = payoffs(s)
+        values = np.full(self._n, pay.staying[self._first])
+        if len(s.t) == 1:
+            return values
+        # One more step, which pays nothing, takes the jumps that come after the policy's end.
+        knots = np.append(s.t, self.until + 1)
+        cubics = np.pad(pay.jumping.transpose(2, 3, 0, 1), [(0, 0)] * 3 + [(0, 1)])
+        find, h = finder(knots), np.diff(knots)
+        for source, target, who, t in _with_progress("Valuing", self._jumps):
+            c0, c1, c2, c3 = cubics[source, target]
+            if s.discrete:  # the jump is seen at the end of its step
+                values[who] += c0[find(t - h[0] / 2)]
+            else:
+                k = find(t)
+                u = (t - knots[k]) / h[k]
+                values[who] += c0[k] + u * (c1[k] + u * (c2[k] + u * c3[k]))
+        return values
+
+    def states_at(self, t: float) -> pd.Series:
+        """Each life's state X_t."""
+        t = number("t", t, 0, self.until + SAME_TIME)
+        codes = np.full(self._n, self._first, dtype=np.int8)
+        for jumps in self._jumps:
+            codes[jumps.who[jumps.t <= t + SAME_TIME]] = jumps.target
+        return pd.Series(self._named(codes), name="state").rename_axis("life")
+
+    def jumps(self) -> pd.DataFrame:
+        """Every jump, by life and then by time, in the columns life, t, from and to."""
+        blocks = [Jumps(0, 0, np.empty(0, np.int32), np.empty(0)), *self._jumps]
+        sources, targets, who, t = zip(*blocks, strict=True)
+        lengths = list(map(len, t))
+        table = pd.DataFrame({"life": np.concatenate(who).astype(int), "t": np.concatenate(t)})
+        table["from"] = self._named(np.repeat(sources, lengths))
+        table["to"] = self._named(np.repeat(targets, lengths))
+        return table.sort_values("life", kind="stable", ignore_index=True)
+
+    def path(self, life: int) -> pd.Series:
+        """The states that one life (0 to n - 1) enters, indexed by the time of entering."""
+        life = count("life + 1", number("life", life, 0, self._n - 1) + 1, self._n) - 1
+        steps = [(0.0, self._first)]
+        steps += [(t, jumps.target) for jumps in self._jumps for t in jumps.t[jumps.who == life]]
+        index = pd.Index([t for t, _ in steps], name="t")
+        return pd.Series([self.model.states[i] for _, i in steps], index=index, name="state")
+
+    def _named(self, codes: NDArray[Any]) -> Any:
+        return pd.Categorical.from_codes(codes, pd.Index(self.model.states))
+
+
+def simulate(
+    model: Model | Chain, n: int, until: float, seed: int | None = None, state: str | None = None
+) -> Lives:
+    """n independent lives, from `state` at t = 0 to t = until. A seed fixes the result.
+
+    On a model, a life leaves state i when ∫ μ_i has grown by an Exp(1) draw, and goes to j with
+    probability μ_ij / μ_i. On a chain, each step is drawn from its matrix.
+    """
+    first = state_index(check_life(model).states, state)
+    n, until = count("n, the number of lives,", n, MAX_LIVES), number("until", until, 0)
+    try:
+        rng = np.random.default_rng(seed)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"seed is {seed!r}: give a whole number, 0 or more.") from error
+    draw = (
+        by_steps(model, n, until, first)
+        if isinstance(model, Chain)
+        else exact(model, n, until, first)
+    )
+    jumps: list[Jumps] = []
+    for low in _with_progress("Simulating", range(0, n, BATCH)):
+        jumps += draw(np.arange(low, min(low + BATCH, n), dtype=np.int32), rng)
+    return Lives(model, n, until, first, jumps)
+
+
+def _with_progress(verb: str, work: Sequence[T]) -> Iterator[T]:
+    """The items in turn, with a percentage on the screen once they have taken a while."""
+    began, shown = time.monotonic(), None
+    for done, item in enumerate(work, start=1):
+        yield item
+        percent = 100 * done // len(work)
+        if percent != shown and time.monotonic() - began > QUIET:
+            print(
+                f"\r{verb} lives: {percent} %",
+                end="\n" * (percent == 100),
+                file=sys.stderr,
+                flush=True,
+            )
+            shown = percent

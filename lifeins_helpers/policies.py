@@ -1,0 +1,187 @@
+"""The policy: a sum of pieces, each paying in a state or on a transition."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .checks import Array, number, numbers
+from .curves import Curve, NumberOrFunction
+
+States = str | Iterable[str]
+Kind = Literal["annuity", "lump_sum", "on_transition", "refund"]
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """factor x amount(t), paid in the source states or on moving from them to the targets."""
+
+    kind: Kind
+    sources: tuple[str, ...]
+    targets: tuple[str, ...]
+    amount: Curve
+    times: Array  # when a lump sum falls due; for the other kinds, the start and the end
+    factor: float = 1.0
+
+    def __repr__(self) -> str:
+        states = " or ".join(self.sources) + (" -> " + " or ".join(self.targets)) * bool(
+            self.targets
+        )
+        source = self.amount.source
+        size = f"{self.factor:.8g} x f(t)" if callable(source) else f"{self.factor * source:,.10g}"
+        first, last = self.times.min(), self.times.max()
+        when = f"at t = {first:g}" if len(self.times) == 1 else f"from t = {first:g} to {last:g}"
+        return f"{self.kind}: {size}, {states}, {when}"
+
+
+class Policy:
+    """What `annuity`, `lump_sum`, `on_transition` and `refund` return. Add, subtract and scale them.
+
+    Scaling a policy scales its reserve, and so its refunds: their fractions stay as they are.
+    """
+
+    __array_ufunc__ = None  # so that a numpy number times a policy is a policy
+
+    def __init__(self, pieces: Iterable[Piece] = ()) -> None:
+        self._pieces = tuple(pieces)
+
+    @property
+    def end(self) -> float:
+        """The time after which nothing is paid."""
+        return max((float(piece.times.max()) for piece in self._pieces), default=0.0)
+
+    def _refunds(self) -> "Policy":
+        return Policy(piece for piece in self._pieces if piece.kind == "refund")
+
+    def __repr__(self) -> str:
+        return "\n  ".join(["Policy", *map(repr, self._pieces)])
+
+    def __add__(self, other: "Policy") -> "Policy":
+        return Policy(self._pieces + check_policy(other)._pieces)
+
+    def __radd__(self, other: int) -> "Policy":
+        if other != 0:  # sum() starts from 0
+            raise TypeError(f"Cannot add {other!r} to a policy: make it a piece, with lump_sum.")
+        return self
+
+    def __sub__(self, other: "Policy") -> "Policy":
+        if check_policy(other)._refunds()._pieces:
+            raise ValueError("A refund cannot be subtracted: build the policy again without it.")
+        return self + -other
+
+    def __neg__(self) -> "Policy":
+        return self * -1
+
+    def __mul__(self, factor: float) -> "Policy":
+        factor = number("What multiplies a policy", factor)
+        if all(piece.kind == "refund" for piece in self._pieces):
+            raise ValueError(f"A refund cannot be multiplied by {factor:g}: set its fraction=.")
+        return Policy(
+            piece if piece.kind == "refund" else replace(piece, factor=factor * piece.factor)
+            for piece in self._pieces
+        )
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> "Policy":
+        return self * (1 / number("What divides a policy", divisor))
+
+
+def annuity(
+    state: States,
+    amount: NumberOrFunction,
+    *,
+    start: float = 0,
+    end: float | None = None,
+    breaks: ArrayLike = (),
+) -> Policy:
+    """Pays at the yearly rate a_i'(t) = amount while in the state, for start <= t < end.
+
+    On a chain it pays amount x step in advance: a_i^Pre.
+    """
+    return _running("annuity", _names(state), (), amount, start, end, breaks)
+
+
+def lump_sum(state: States, amount: NumberOrFunction, at: ArrayLike) -> Policy:
+    """Pays Δa_i(t) = amount at the time or times `at`, if the life is then in the state."""
+    times = numbers("at", at)
+    if not times.size:
+        raise ValueError(f"at is {at!r}, which is empty: give the time of at least one payment.")
+    return Policy([Piece("lump_sum", _names(state), (), Curve("The lump sum", amount), times)])
+
+
+def on_transition(
+    source: States,
+    target: States,
+    amount: NumberOrFunction,
+    *,
+    start: float = 0,
+    end: float | None = None,
+    breaks: ArrayLike = (),
+) -> Policy:
+    """Pays a_ij(t) = amount on a move from source to target, for start <= t < end.
+
+    On a chain, t is the start of the step and the payment comes at its end: a_ij^Post. There the
+    target may be the source, which pays in arrears for staying.
+    """
+    return _running("on_transition", _names(source), _names(target), amount, start, end, breaks)
+
+
+def refund(
+    source: States,
+    target: States,
+    fraction: float = 1,
+    *,
+    start: float = 0,
+    end: float | None = None,
+) -> Policy:
+    """Pays a_ij(t) = fraction x V_i(t), a share of the whole policy's reserve, on a move.
+
+    On a chain it is the reserve at the step's start, paid at the step's end with interest.
+    """
+    fraction = number("fraction (0.5 for 50 %)", fraction, 0, 1)
+    return _running("refund", _names(source), _names(target), fraction, start, end, ())
+
+
+def check_policy(policy: Policy) -> Policy:
+    """The policy itself, or an error that says how to make one."""
+    if not isinstance(policy, Policy):
+        raise TypeError(
+            f"Expected a policy, not {policy!r}. "
+            "Make one with annuity, lump_sum or on_transition, and add pieces with +."
+        )
+    return policy
+
+
+def _running(
+    kind: Kind,
+    sources: tuple[str, ...],
+    targets: tuple[str, ...],
+    amount: NumberOrFunction,
+    start: float,
+    end: float | None,
+    breaks: ArrayLike,
+) -> Policy:
+    if end is None or end == np.inf:
+        raise ValueError(
+            f"{kind} needs a finite end=, in years since issue. "
+            "For a whole life, choose an end that nobody reaches, such as end=130 - age."
+        )
+    start, end = number("start", start, 0), number("end", end, 0)
+    if end < start:
+        raise ValueError(
+            f"end={end:g} is before start={start:g}. Both count years since issue: "
+            "end is not a length, and neither is an age."
+        )
+    curve = Curve(f"The amount of {kind}", amount, breaks, start=start, end=end)
+    return Policy([Piece(kind, sources, targets, curve, np.array([start, end]))])
+
+
+def _names(states: States) -> tuple[str, ...]:
+    many = isinstance(states, Iterable) and not isinstance(states, str)
+    names = tuple(states) if many else (states,)
+    if not names or not all(isinstance(name, str) for name in names):
+        raise TypeError(f"Expected a state's name, such as 'alive', or a list, not {states!r}.")
+    return tuple(dict.fromkeys(map(str, names)))

@@ -1,0 +1,140 @@
+"""A life, a policy and an interest rate, laid out as arrays on one grid."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from . import grid
+from .checks import SAME_TIME, Array, state_index
+from .curves import NumberOrFunction
+from .interest import Interest
+from .models import Chain, Model, check_life
+from .policies import Piece, Policy, check_policy
+
+
+@dataclass
+class Schedule:
+    """All that a valuation needs. A model has three nodes a step; a chain and Euler have one."""
+
+    discrete: bool
+    t: Array  # [knot]
+    moves: Array  # [node, step, i, j]: Λ on a model, p_ij on a chain
+    interest: Array  # [node, step]: the force of interest; on a chain, its mean over the step
+    annuity: Array  # [node, step, i]: a_i'
+    on_move: Array  # [node, step, i, j]: a_ij
+    refund: Array  # [node, step, i, j]: the share of V_i that is paid
+    lumps: Array  # [knot, i]: Δa_i, or a_i^Pre
+
+
+def tabulate(
+    model: Model | Chain,
+    policy: Policy,
+    r: NumberOrFunction,
+    times: Array,
+    *,
+    order: int = 1,
+    settling: bool = False,
+    euler_step: float | None = None,
+) -> Schedule:
+    """The schedule from the first of the times to the policy's end, with the times among its knots.
+
+    `order` is the highest moment wanted. `settling` asks for steps so short that the reserve is
+    smooth inside each, so that refunds can be turned into amounts. With `euler_step`, the knots are
+    that step's multiples and the breaks, and each step is sampled at its right end.
+    """
+    check_life(model)
+    interest, end = Interest(r), check_policy(policy).end
+    start = min(times.min(), end)
+    for piece in policy._pieces:
+        _check_transitions(model, piece)
+    lump_sums = [piece for piece in policy._pieces if piece.kind == "lump_sum"]
+    running = [piece for piece in policy._pieces if piece.kind != "lump_sum"]
+    amounts, size = [piece.amount for piece in running], len(model.states)
+
+    if isinstance(model, Chain):
+        for piece in policy._pieces:
+            model._steps_to(f"In {piece.kind}, the time", piece.times)
+        model._steps_to("The time", times)
+        first, last = model._steps_to("The time", [start, end])
+        t = grid.multiples(model.step, start, end, size)
+        moves, forces = model.matrices(last)[None, first:], _mean_force(interest, t)[None]
+        values = [_in_advance(piece, t[:-1])[None] for piece in running]
+    else:
+        curves = [*model._curves, interest, *amounts]
+        dates = np.concatenate(
+            [c.breaks for c in (interest, *amounts)] + [p.times for p in lump_sums]
+        )
+        n = len(model._curves)
+        if euler_step:
+            t = model._knots(0, end, dates, step=euler_step)
+            sampled = np.array([curve(t[None, 1:] - grid.INSIDE) for curve in curves])
+        else:
+            speeds = [1] * n + [order] + [0] * len(amounts)
+            least_change = 0.1 if settling and policy._refunds()._pieces else 0
+            knots = model._knots(start, end, dates, times)
+            t, sampled = grid.resolve(curves, speeds, knots, size, least_change)
+        moves, forces, values = model._generators(sampled[:n]), sampled[n], list(sampled[n + 1 :])
+
+    s = Schedule(
+        isinstance(model, Chain),
+        t,
+        moves,
+        forces,
+        annuity=np.zeros(moves.shape[:3]),
+        on_move=np.zeros(moves.shape),
+        refund=np.zeros(moves.shape),
+        lumps=np.zeros((len(t), size)),
+    )
+    for piece, value in zip(running, values, strict=True):
+        table = {"annuity": s.annuity, "on_transition": s.on_move, "refund": s.refund}[piece.kind]
+        for place in _places(model, piece):
+            table[..., *place] += piece.factor * value
+    for piece in lump_sums:
+        due = piece.times[piece.times >= start - SAME_TIME]
+        for (i,) in _places(model, piece):
+            np.add.at(s.lumps[:, i], grid.nearest(t, due), piece.factor * piece.amount(due))
+    if isinstance(model, Chain):
+        s.lumps[:-1] += model.step * s.annuity[0]
+        s.annuity[:] = 0
+    if policy._refunds()._pieces and s.refund.max(initial=0) > 1 + 1e-12:
+        raise ValueError(
+            f"The refunds on one transition add up to {s.refund.max():g} times the reserve. "
+            "Put the refund into the policy once."
+        )
+    return s
+
+
+def _places(model: Model | Chain, piece: Piece) -> list[tuple[int, ...]]:
+    """The (i,) or (i, j) at which a piece pays."""
+    sides = [side for side in (piece.sources, piece.targets) if side]
+    return list(product(*([state_index(model.states, name) for name in side] for side in sides)))
+
+
+def _check_transitions(model: Model | Chain, piece: Piece) -> None:
+    _places(model, piece)
+    for source, target in product(piece.sources, piece.targets):
+        if (source, target) not in model.transitions:
+            known = ", ".join(f"{i!r} to {j!r}" for i, j in model.transitions)
+            raise ValueError(
+                f"The policy pays on a move from {source!r} to {target!r}, which the model lacks. "
+                f"Add that transition to the model, or pay on one of these: {known}."
+            )
+
+
+def _in_advance(piece: Piece, t: Array) -> Array:
+    """The amount at the start of each step. A start that rounding moved off a break goes back."""
+    declared = piece.amount.breaks
+    knots = np.sort(declared[np.isfinite(declared)])
+    close = knots[grid.nearest(knots, t)]
+    return piece.amount(np.where(np.abs(close - t) <= SAME_TIME, close, t))
+
+
+def _mean_force(interest: Interest, t: Array) -> Array:
+    """∫r / h over each step."""
+    if not callable(interest.source):
+        return interest(t[:-1])
+    knots = grid.merge(t[0], t[-1], interest.breaks, t, grid.multiples(grid.MONTH, t[0], t[-1]))
+    knots, values = grid.resolve([interest], [0], knots)
+    integral = np.append(0, np.cumsum(grid.WEIGHTS @ values[0] * np.diff(knots)))
+    return np.diff(integral[grid.nearest(knots, t)]) / np.diff(t)
