@@ -12,6 +12,8 @@ RECORD = ".lifeins-course.json"
 
 def course_files(root: Path) -> dict[str, bytes]:
     """Everything under notebooks/ and data/ but hidden files and caches, by relative name."""
+    if not (root / "notebooks").is_dir():
+        raise ValueError(f"{root} holds no notebooks. Install lifeins-helpers again.")
     names = [p.relative_to(root) for top in ("notebooks", "data") for p in (root / top).rglob("*")]
     return {
         name.as_posix(): (root / name).read_bytes()
@@ -23,7 +25,7 @@ def course_files(root: Path) -> dict[str, bytes]:
 def report(outcome: Outcome, folder: Path) -> None:
     """Tell the student what was done, and name every file that was kept."""
     print(
-        f"The course is in {folder}: {len(outcome.added)} files added, {len(outcome.updated)} "
+        f"The course is in {folder}\nFiles: {len(outcome.added)} added, {len(outcome.updated)} "
         f"updated, {len(outcome.current)} up to date, {len(outcome.kept)} kept."
     )
     for name in outcome.updated:
@@ -35,15 +37,15 @@ def report(outcome: Outcome, folder: Path) -> None:
         print("To get the course's version of a file, rename yours and run this command again.")
 
 
-def open_lab(folder: Path) -> None:
+def open_lab(folder: Path, options: list[str]) -> None:
     """Run JupyterLab on the folder, with Jupyter's own token and address."""
     # Ours goes first, so that a python3 kernel installed elsewhere cannot capture the notebooks.
     paths = [str(Path(sys.prefix, "share", "jupyter")), os.environ.get("JUPYTER_PATH")]
     os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, paths))
     from jupyterlab.labapp import main as lab
 
-    options = [f"--ServerApp.root_dir={folder}", "--LabApp.default_url=/lab/tree/notebooks"]
-    lab(options)  # type: ignore[no-untyped-call]
+    where = [f"--ServerApp.root_dir={folder}", "--LabApp.default_url=/lab/tree/notebooks"]
+    lab(where + options)  # type: ignore[no-untyped-call]
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -52,6 +54,7 @@ def main(arguments: list[str] | None = None) -> None:
         prog="lifeins-course",
         description="Copy the course to a folder and open JupyterLab there. Run it again to get "
         "what is new: a file that you have changed is never overwritten.",
+        epilog="Options after -- go to JupyterLab: lifeins-course FOLDER -- --no-browser",
     )
     parser.add_argument(
         "folder",
@@ -62,7 +65,9 @@ def main(arguments: list[str] | None = None) -> None:
         help="where the course goes (default: %(default)s)",
     )
     parser.add_argument("--no-lab", action="store_true", help="copy, but do not open JupyterLab")
-    options = parser.parse_args(arguments)
+    words = sys.argv[1:] if arguments is None else arguments
+    split = words.index("--") if "--" in words else len(words)
+    options = parser.parse_args(words[:split])
     folder = options.folder.expanduser().resolve()
     try:
         outcome = deliver(course_files(course_root()), folder, RECORD)
@@ -71,7 +76,7 @@ def main(arguments: list[str] | None = None) -> None:
     report(outcome, folder)
     if not options.no_lab:
         sys.stdout.flush()
-        open_lab(folder)
+        open_lab(folder, words[split + 1 :])
 
 
 if __name__ == "__main__":
