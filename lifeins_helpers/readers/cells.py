@@ -14,17 +14,17 @@ from typing import Any
 import pandas as pd
 
 Source = str | os.PathLike[str] | pd.DataFrame
-Rows = dict[int, list[str]]  # the cells of each row that is not empty, by line number
+Rows = dict[float, list[str]]  # the cells of each row that is not empty, by line number
 
 MAX_BYTES = 20_000_000
 MAX_CELLS = 2_000_000
 _PLAIN = str.maketrans("−–’‘", "--''", "\ufeff\u200b\x1a")
 
 
-def splittings(source: Source, sheet: str | None) -> Iterator[Rows]:
-    """Each way of cutting the source into cells, the likeliest first."""
+def splittings(source: Source, sheet: str | None) -> Iterator[tuple[str, Rows]]:
+    """Each sheet by name or, with no name, each way of cutting text into cells, likeliest first."""
     if isinstance(source, pd.DataFrame):
-        yield _rows(_frame(source))
+        yield "", _rows(_frame(source))
         return
     if not isinstance(source, str | os.PathLike):
         raise TypeError(f"Give the path of a file or a DataFrame, not a {type(source).__name__}.")
@@ -34,18 +34,18 @@ def splittings(source: Source, sheet: str | None) -> Iterator[Rows]:
     _limit(path.stat().st_size, MAX_BYTES, "bytes")
     data = path.read_bytes()
     if data.startswith(b"PK\x03\x04"):
-        yield _rows(_workbook(data, sheet))
+        yield from _sheets(data, sheet)
         return
     text = _decode(data)
     for separator in "\t;|,":
         if separator in text:
             lines = io.StringIO(text, newline=None)
             try:
-                yield _rows(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+                yield "", _rows(csv.reader(lines, delimiter=separator, skipinitialspace=True))
             except csv.Error:  # a quotation mark that never closes, under this separator
                 continue
-    for spaces in (r"[ \t]{2,}|\t", r"[ \t]+"):
-        yield _rows(re.split(spaces, line.strip("# \t")) for line in text.splitlines())
+    for spaces in (r"\s{2,}|\t", r"\s+"):
+        yield "", _rows(re.split(spaces, line.strip().lstrip("# ")) for line in text.splitlines())
 
 
 def _decode(data: bytes) -> str:
@@ -72,23 +72,21 @@ def _frame(frame: pd.DataFrame) -> Iterator[Iterable[Any]]:
     yield from frame.astype(object).where(frame.notna(), None).itertuples(index=False)
 
 
-def _workbook(data: bytes, sheet: str | None) -> Iterator[Iterable[Any]]:
+def _sheets(data: bytes, sheet: str | None) -> Iterator[tuple[str, Rows]]:
     import openpyxl  # not through pandas, which does not tell which cells are shown as per cent
 
     try:
         unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
         _limit(unpacked, 5 * MAX_BYTES, "bytes when unpacked")
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        book: Any = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     except (zipfile.BadZipFile, KeyError, OSError, SyntaxError):
         raise ValueError("The file is not a readable .xlsx workbook. Save it as one.") from None
-    pages: dict[str, Any] = {page.title: page for page in book.worksheets}
-    for page in pages.values():
-        page.reset_dimensions()  # the size that a workbook claims is often wrong
-    names = [name for name, page in pages.items() if any(map(any, page.values))] or list(pages)
-    if sheet not in names and (sheet is not None or len(names) > 1):
-        raise ValueError(f"The workbook has the sheets {names}. Choose one: sheet={names[0]!r}.")
-    for row in pages[sheet or names[0]].iter_rows():
-        yield [_shown(cell) for cell in row]
+    if sheet is not None and sheet not in book.sheetnames:
+        raise ValueError(f"The workbook has no sheet {sheet!r}. It has {book.sheetnames}.")
+    for page in book.worksheets:
+        if sheet in (None, page.title):
+            page.reset_dimensions()  # the size that a workbook claims is often wrong
+            yield page.title, _rows(map(_shown, row) for row in page.iter_rows())
 
 
 def _shown(cell: Any) -> Any:
@@ -101,7 +99,8 @@ def _shown(cell: Any) -> Any:
 
 
 def _rows(table: Iterable[Iterable[Any]]) -> Rows:
-    rows, count = {}, 0
+    rows: Rows = {}
+    count = 0
     for line, row in enumerate(table, start=1):
         cells = ["" if cell is None else _tidy(str(cell)) for cell in row]
         _limit(count := count + len(cells), MAX_CELLS, "cells")

@@ -9,13 +9,15 @@ import pandas as pd
 
 from ..tables import YieldCurve
 from .cells import Source, splittings
-from .layout import Field, Table, choose, choose_column, find_table, one_series, parsed
-from .spelling import DATE, UNITS, Floats, dates, divisors, figures, named_in, unit_in, words
+from .layout import Field, Table, choose, choose_column, find_table, one_series, parsed, trimmed
+from .spelling import DATE, UNITS, YEAR, Floats, dates, divisors, figures, named_in, unit_in, words
 
 _A_YEAR = {r"y|yrs?|years?|år": 1, r"m|mo|months?|mnd|måned(?:er)?": 12, r"w|weeks?|uker?": 52}
 _SPAN = "|".join(_A_YEAR)
 _WHEN = r"(observation |as of )?date|dato|time( period)?|tid|periode?"
-_DATE = Field("date", rf"{_WHEN}|months?|måned|maaned|mnd|year|år|quarter|kvartal|day|dag", DATE)
+_DATE = Field(
+    "date", rf"{_WHEN}|months?|måned|maaned|mnd|year|år|quarter|kvartal|day|dag", f"{DATE}|{YEAR}"
+)
 _CURVE = [
     Field(
         "maturity",
@@ -49,7 +51,7 @@ def read_interest_rates(
     table = find_table(splittings(source, sheet), [_DATE], "'date' and 'rate (%)'")
     records = _rate_records(table, column)
     records = parsed(records, "date", dates(list(records["date"]), dayfirst), "2023-12-31")
-    records = _complete(one_series(records, "date"), allow_gaps)
+    records = _complete(trimmed(one_series(records, "date")), allow_gaps)
     index = pd.DatetimeIndex(records["date"], name="date")
     steps = np.diff(12 * index.year + index.month)
     if not allow_gaps and len(steps) and steps.min() == 1 and steps.max() > 1:
@@ -118,7 +120,7 @@ def _years(texts: list[str], heading: str) -> list[float | None]:
         )
     return [
         float(m[1].replace(",", ".")) / _A_YEAR.get(named_in(m[2] or heading, spans), 1)
-        if m
+        if m and not re.fullmatch(YEAR, m[1])
         else None
         for m in found
     ]

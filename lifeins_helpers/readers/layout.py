@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from .cells import Rows
-from .spelling import ANY_UNIT, MISSING, NUMBER, words
+from .spelling import ANY_UNIT, MISSING, NUMBER, YEAR, words
 
 
 class Field(NamedTuple):
@@ -30,21 +30,29 @@ class Table(NamedTuple):
     headings: dict[str, str]  # of each field that has a column
 
 
-def find_table(splittings: Iterable[Rows], fields: Sequence[Field], example: str) -> Table:
-    """The table under the first splitting that has one. It must have the first of the fields."""
-    errors = []
-    for rows in splittings:
+def find_table(
+    splittings: Iterable[tuple[str, Rows]], fields: Sequence[Field], example: str
+) -> Table:
+    """The table in the first splitting, or the only sheet, that has the first of the fields."""
+    tables, errors = {}, []
+    for sheet, rows in splittings:
         try:
             if table := _table(rows, fields):
-                return table
+                tables[sheet] = table
         except _Ragged as error:
             errors.append(str(error))
-    raise ValueError(
-        errors[0]
-        if errors
-        else f"No {fields[0].name} column was found with figures beside it. The table needs a "
-        f"row of headings such as {example}, with the figures below."
-    )
+        if "" in tables:
+            return tables[""]
+    if len(tables) > 1:
+        raise ValueError(f"The sheets {listing(tables)} all hold tables. Choose one with sheet=...")
+    if errors or not tables:
+        raise ValueError(
+            errors[0]
+            if errors
+            else f"No {fields[0].name} column was found with figures beside it. The table needs "
+            f"a row of headings such as {example}, with the figures below."
+        )
+    return tables.popitem()[1]
 
 
 class _Ragged(Exception):
@@ -56,42 +64,27 @@ def _is(pattern: str, cell: str) -> bool:
 
 
 def _table(rows: Rows, fields: Sequence[Field]) -> Table | None:
-    lines, cells = list(rows), list(rows.values())
-    if (start := _first_figures(cells, fields)) is None:
+    lines, cells, key = list(rows), list(rows.values()), fields[0].name
+    if (start := _first_figures(cells, fields[0])) is None:
         return None
     top, left = start - 1, min(_indent(row) for row in cells[start - 1 : start + 1])
-    while top and lines[top - 1] == lines[top] - 1 and _stacked(*cells[top - 1 : top + 1], left):
+    while top and lines[top - 1] == lines[top] - 1 and _stacked(cells[top - 1], cells[top], left):
         top -= 1
     width = max(map(len, cells[top:start]))
-    head = pd.DataFrame(cells[top:start]).replace("", None)
-    head = pd.concat([head[:-1].ffill(axis=1), head[-1:]]).fillna("")  # merged cells
-    headings = [" ".join(filter(None, head[k])) for k in range(width)]
-    body = pd.DataFrame([(row + [""] * width)[:width] for row in cells[start:]], lines[start:])
+    grid = pd.DataFrame([(row + [""] * width)[:width] for row in cells[top:]], lines[top:])
+    head, body = grid.iloc[: start - top].replace("", None), grid.iloc[start - top :]
+    head = pd.concat([head.iloc[:-1].ffill(axis=1), head.iloc[-1:]]).fillna("")  # merged cells
+    headings = [" ".join(cell for cell in head[k] if cell.strip("-")) for k in range(width)]
 
-    down = {}  # the columns of each field
-    for field in fields:
-        named = [k for k in body if any(_is(field.heading, cell) for cell in head[k])]
-        marked = [k for k in body if _is(field.value, body[k].iloc[0])]
-        marked = [k for k in marked if not (headings[k] and NUMBER.fullmatch(body[k].iloc[0]))]
-        if found := [k for k in named or marked if k not in sum(down.values(), [])]:
-            down[field.name] = found
-    others = [k for k in body if k not in sum(down.values(), [])]
+    down = _field_columns(head, body, fields)
+    others = [k for k in range(width) if k not in sum(down.values(), [])]
     values = [k for k in others if _holds_figures(body[k])]
-    values = [k for k in values if headings[k]] or values
-    if not values:
+    values = [k for k in values if headings[k]] or values  # no heading: row numbers
+    if not values or not (data := _is_data(body, values, down.get(key))).any():
         return None
-
-    # Notes follow the last row that has a figure and, if the first field has a column, its value.
-    filled = body[values].map(NUMBER.fullmatch).notna().any(axis=1)
-    if key := down.get(fields[0].name):
-        filled &= body[key[0]].str.match(r"\W*(\w+\W+)?\d|\w+\d|$")
-    if not filled.any():
-        return None
-    end = filled[filled].index[-1]
-    notes = " ".join(" ".join(rows[line]) for line in lines if line > end)
-    body = body.loc[:end]
-    body = body[((body != "").sum(axis=1) > 1) | filled.loc[:end]]
-    body = body[(body != head.iloc[-1]).any(axis=1)]  # the headings, repeated on a new page
+    end = data[data].index[-1]  # notes follow
+    kept = (data | (body != "").sum(axis=1).gt(1)) & (body != head.iloc[-1]).any(axis=1)
+    body = body[kept & (body.index <= end)]  # without subheadings or repeated headings
     for line in body.index:
         if any(rows[line][width:]) or len(rows[line]) <= values[-1] < len(cells[start]):
             raise _Ragged(
@@ -99,54 +92,95 @@ def _table(rows: Rows, fields: Sequence[Field]) -> Table | None:
                 "Give each heading one cell. Semicolons between the cells are safest."
             )
     for k in reversed(range(values[0] - 1)):  # an outer label is written only where it changes
-        inner = body[k + 1] != ""
-        body[k] = body[k].mask(inner & (body[k] == "")).ffill().fillna("")
+        body[k] = body[k].mask((body[k] == "") & (body[k + 1] != "")).ffill().fillna("")
 
     labels = body[[k for k in others if not _holds_figures(body[k]) and any(body[k])]]
     about = [" | ".join(row) for row in labels.to_numpy()]
+    by_row = pd.DataFrame({name: body[columns[0]] for name, columns in down.items()}, body.index)
     parts = []
     for k in values:
-        part = pd.DataFrame({name: body[columns[0]] for name, columns in down.items()}, body.index)
-        heading = headings[k]
-        for field in fields:
-            pattern = rf"(?<![^\W_])(?:{field.value})(?![^\W_])"
-            if field.name not in down:
-                matches = list(re.finditer(pattern, heading, re.I))
-                part[field.name] = matches[0][0] if len(matches) == 1 else ""
-                heading = heading.replace(matches[0][0], "") if len(matches) == 1 else heading
-        described = [f"{heading} | {row}".strip(" |_,") for row in about]
-        parts.append(part.assign(heading=headings[k], about=described, text=body[k]))
-    records = pd.concat(parts).rename_axis("line").reset_index()
-    if fields[0].name not in down:
-        records = records[records[fields[0].name] != ""]
-    title = " ".join(" ".join(row) for row in cells[:top])
-    named_by = {name: headings[columns[0]] for name, columns in down.items()}
-    return Table(records, title, notes, named_by) if len(records) else None
+        across, rest = _fields_in(headings[k], [f for f in fields if f.name not in down])
+        if across.get(key) != "":
+            part = by_row.assign(**across, heading=headings[k], text=body[k])
+            parts.append(part.assign(about=[f"{rest} | {row}".strip(" |") for row in about]))
+    if not parts:
+        return None
+    return Table(
+        records=pd.concat(parts).rename_axis("line").reset_index().astype({"line": int}),
+        title=" ".join(" ".join(row) for row in cells[:top]),
+        notes=" ".join(" ".join(row) for row in cells[lines.index(end) + 1 :]),
+        headings={name: headings[columns[0]] for name, columns in down.items()},
+    )
 
 
-def _first_figures(cells: list[list[str]], fields: Sequence[Field]) -> int | None:
-    """The first row with a number that shows the first field, or lies under headings that do."""
-    key = fields[0]
+def _field_columns(
+    head: pd.DataFrame, body: pd.DataFrame, fields: Sequence[Field]
+) -> dict[str, list[int]]:
+    """The columns of each field that has any, known by their heading or their first value."""
+    down: dict[str, list[int]] = {}
+    for field in fields:
+        free = [k for k in range(head.shape[1]) if k not in sum(down.values(), [])]
+        named = [k for k in free if any(_is(field.heading, cell) for cell in head[k])]
+        if field is fields[0]:  # not the corner cell of a table that runs across
+            named = [k for k in named if body[k].str.contains(r"\d").any()]
+        marked = [k for k in free if _is(field.value, body[k].iloc[0])]
+        marked = [k for k in marked if not (any(head[k]) and NUMBER.fullmatch(body[k].iloc[0]))]
+        if named or marked:
+            down[field.name] = named or marked
+    return down
+
+
+def _fields_in(heading: str, fields: list[Field]) -> tuple[dict[str, str], str]:
+    """The value of each field in a heading such as "qx men 2023", and the rest of the heading."""
+    values = {}
+    for field in fields:
+        alone = rf"(?<![^\W_])(?:{field.value})(?![^\W_])"
+        found = {match[0] for match in re.finditer(alone, heading, re.I)}
+        values[field.name] = found.pop() if len(found) == 1 else ""
+        heading = heading.replace(values[field.name], "")
+    return values, heading.strip(" _,")
+
+
+def _is_data(body: pd.DataFrame, values: list[int], key: list[int] | None) -> "pd.Series[bool]":
+    """Which rows surely belong to the table, even if their figures are missing or misprinted."""
+    figure = body[values].map(NUMBER.fullmatch).notna().any(axis=1)
+    if not key:
+        return figure
+    missing = body[values].map(MISSING.fullmatch).notna().all(axis=1)
+    starts = body[key[0]].str.match
+    return (
+        figure & starts(r"\W*(\w+\W+)?\d|\w+\d|$")  # not "Total"
+        | missing & starts(r"\d\S*$")
+        | (body[values] != "").all(axis=1) & starts(r"\d\w")  # not the footnote "1 Provisional"
+    )
+
+
+def _first_figures(cells: list[list[str]], key: Field) -> int | None:
+    """The first row of figures, which shows a value of the key or lies under headings that do."""
     for k in range(1, min(len(cells), 200)):
         row, above = cells[k], cells[k - 1]
-        if sum(map(bool, row)) < 2 or len(above) < 2:
+        if k > 1 and _units(above):
+            above = cells[k - 2]
+        if _units(row) or any(_is(key.heading, cell) for cell in row):
             continue
-        if not any(NUMBER.fullmatch(cell) or cell in (".", "..") for cell in row):
-            continue
-        if any(_is(key.heading, cell) for cell in row):
-            continue
-        if _indent(above) > _indent(row) and k > 1:  # a row of units under the headings
-            above = above + cells[k - 2]
-        across = rf"(.*\W)?({key.value})(\W.*)?"
+        figures = any(NUMBER.fullmatch(c) and not _is(YEAR, c) or c in (".", "..") for c in row)
+        under = [cell for name, cell in zip(above, row, strict=False) if _is(key.heading, name)]
+        across = any(_is(rf"(.*\W)?({key.value})(\W.*)?", cell) for cell in above[1:])
         if (
-            any(_is(key.heading, cell) for cell in above)
-            or any(_is(across, cell) for cell in above[1:])
-            or any(_is(key.value, cell) for cell in row)
+            under
+            and max(map(len, cells[max(k - 2, 0) : k])) > 1
+            and (figures or under[0][:1].isdigit() and len(row) <= len(above))
         ):
-            while k > 1 and any(_is(key.value, cell) for cell in cells[k - 1][:1]):
-                k -= 1  # the first figures are missing
+            return k
+        down = len(above) > 1 and any(_is(key.value, cell) for cell in row)
+        if figures and (across or down):
             return k
     return None
+
+
+def _units(row: list[str]) -> bool:
+    """Whether a row holds only units, such as "(years)" and "per 1000", under the headings."""
+    return all(_is(rf"[(\[].*[)\]]|years|år|-|{ANY_UNIT}|", cell) for cell in row)
 
 
 def _indent(row: list[str]) -> int:
@@ -155,7 +189,8 @@ def _indent(row: list[str]) -> int:
 
 def _stacked(upper: list[str], lower: list[str], left: int) -> bool:
     """Whether a row above the headings is a part of them, rather than a title."""
-    return _indent(upper) > left or (_indent(lower) > left and sum(map(bool, upper)) > 1)
+    beneath = _indent(lower) > left or _units(lower)
+    return _indent(upper) > left or (beneath and sum(map(bool, upper)) > 1)
 
 
 def _holds_figures(column: "pd.Series[str]") -> bool:
@@ -183,7 +218,7 @@ def choose(records: pd.DataFrame, name: str, wanted: Any) -> pd.DataFrame:
         return records
     if wanted not in options:
         raise ValueError(f"The file has no {name} {wanted!r}. It has {listing(options)}.")
-    return records[records[name] == wanted]
+    return records.loc[records[name].isin([wanted])]
 
 
 def choose_column(records: pd.DataFrame, column: str | None) -> pd.DataFrame:
@@ -194,7 +229,7 @@ def choose_column(records: pd.DataFrame, column: str | None) -> pd.DataFrame:
     if (exact := records["heading"] == column).any():
         return records[exact]
     for fits in (
-        lambda about: f" | {words(column)} | " in f" | {words(about)} | ",
+        lambda about: set(words(column).split(" | ")) <= set(words(about).split(" | ")),
         lambda about: words(column) in words(about),
     ):
         if found := list(filter(fits, abouts)):
@@ -211,7 +246,9 @@ def one_series(records: pd.DataFrame, key: str) -> pd.DataFrame:
     twice = records[records.duplicated(key, keep=False)]
     twice = twice[twice[key].isin(twice[key].head(1))]
     if twice["about"].nunique() > 1:
-        options = twice["about"].unique()
+        parts = [about.split(" | ") for about in twice["about"].unique()]
+        shared = set(parts[0]).intersection(*parts)
+        options = [" | ".join(p for p in part if p not in shared) or part[0] for part in parts]
         raise ValueError(
             f"The file holds more than one series: {listing(options)}. "
             f"Choose one by its name or a part of it, such as column={options[0]!r}."
@@ -223,11 +260,16 @@ def one_series(records: pd.DataFrame, key: str) -> pd.DataFrame:
             + (", or read only other ages, with ages=(first, last)." if key == "age" else ".")
         )
     records = records.sort_values(key)
-    present = records["text"].map(MISSING.fullmatch).isna()
-    if not present.any():
+    missing = records["text"].map(MISSING.fullmatch).notna()
+    if missing.all():
         raise ValueError("The file has no figures for this choice. Choose another.")
-    inside = present.cummax() & present[::-1].cummax()[::-1]
-    return records.assign(missing=~present)[inside]
+    return records.assign(missing=missing)
+
+
+def trimmed(records: pd.DataFrame) -> pd.DataFrame:
+    """A series from its first figure to its last."""
+    present = ~records["missing"]
+    return records[present.cummax() & present[::-1].cummax()[::-1]]
 
 
 def parsed(records: pd.DataFrame, key: str, values: Iterable[Any], example: str) -> pd.DataFrame:

@@ -9,9 +9,19 @@ import pandas as pd
 
 from ..tables import LifeTable
 from .cells import Source, splittings
-from .layout import Field, Table, choose, choose_column, find_table, listing, one_series, parsed
+from .layout import (
+    Field,
+    Table,
+    choose,
+    choose_column,
+    find_table,
+    listing,
+    one_series,
+    parsed,
+    trimmed,
+)
 from .soa import plain_rows
-from .spelling import UNITS, Floats, divisors, figures, named_in, unit_in, words
+from .spelling import UNITS, YEAR, Floats, divisors, figures, named_in, number, unit_in, words
 
 _SEXES = {
     "female": r"\b(females?|wom[ae]n|kvinner?)\b",
@@ -35,7 +45,7 @@ _FIELDS = [
     Field(
         "sex", r"sex|gender|kj(ø|o|oe)nn", "|".join(p.replace(r"\b", "") for p in _SEXES.values())
     ),
-    Field("year", r"(calendar |kalender)?(year|år|aar)|time|tid|periode?", r"(?:1[7-9]|2[01])\d\d"),
+    Field("year", r"(calendar |kalender)?(year|år|aar)|time|tid|periode?", YEAR),
 ]
 
 
@@ -64,9 +74,9 @@ def read_life_table(
     issue_age: the row of a select table, or "ultimate". ages: the first and last age to read.
     close: True ends the table with q = 1; False adds no q = 1 that the file does not give.
     """
-    rows = (plain_rows(rows, issue_age) for rows in splittings(source, sheet))
+    rows = ((name, plain_rows(rows, issue_age)) for name, rows in splittings(source, sheet))
     table = find_table(rows, _FIELDS, "'age' and 'qx'")
-    records, kind = _of_one_kind(choose_column(table.records, column), kind, table.title)
+    records, held = _of_one_kind(choose_column(table.records, column), kind, table.title)
     sexes = {text: _sex(text) or named_in(table.title, _SEXES) for text in set(records["sex"])}
     records = records.assign(sex=records["sex"].map(sexes))
     records = choose(records, "sex", None if sex is None else _sex(str(sex)))
@@ -77,14 +87,14 @@ def read_life_table(
     records = _by_age(records, ages)
 
     x = records["age"].to_numpy(dtype=float)
-    if kind == "l":
+    if held == "l":
         q = figures(records, lambda values: _from_survivors(x, values), decimal)
     else:
         q = figures(
-            records, lambda values: _from_rates(records, values, kind, unit, table), decimal
+            records, lambda values: _from_rates(records, values, held, unit, table), decimal
         )
     open_group = re.search(_ONWARDS, words(records["written"].iloc[-1]))
-    return _ended(x[: len(q)], q, kind == "l" or bool(open_group), close)
+    return _ended(x[: len(q)], q, held == "l" or bool(open_group), close)
 
 
 def _sex(text: str) -> str:
@@ -92,8 +102,16 @@ def _sex(text: str) -> str:
     return named_in(text, _SEXES) or letters.get(text.lower(), text)
 
 
+def _age(text: str) -> int | None:
+    """The age in "50", "50.0", "110+", "50 år" or, with StatBank's code, "050 50 år"."""
+    text = re.sub(rf"^\d+\+? (?=\d+{_YEARS})|{_YEARS}|{_ONWARDS}", "", words(text))
+    age = number(text.replace(",", "."), ".")
+    return int(age) if age % 1 == 0 and 0 <= age <= 200 else None
+
+
 def _year(text: str) -> int | str:
-    return int(text[:4]) if re.fullmatch(r"\d{4}(\.0| \d{4})?", text) else text
+    year = number(re.sub(r"^(\d{4}) \1$", r"\1", text), ".")
+    return int(year) if year % 1 == 0 else text
 
 
 def _of_one_kind(records: pd.DataFrame, kind: str | None, title: str) -> tuple[pd.DataFrame, str]:
@@ -116,14 +134,12 @@ def _of_one_kind(records: pd.DataFrame, kind: str | None, title: str) -> tuple[p
 
 def _by_age(records: pd.DataFrame, ages: tuple[int, int] | None) -> pd.DataFrame:
     """One figure for each age, with no age left out."""
-    pattern = rf"(?:\d+\+? )?(\d{{1,3}})(?:[.,]0*)?\+?(?:{_YEARS})?(?:{_ONWARDS})?"
-    found = [re.fullmatch(pattern, words(text)) for text in records["age"]]
-    records = parsed(records, "age", [m and int(m[1]) for m in found], "one whole age, such as 50")
+    records = parsed(records, "age", map(_age, records["age"]), "one whole age, such as 50")
     if ages is not None:
         if np.shape(ages) != (2,) or not records["age"].between(*ages).any():
             raise ValueError(f"Give ages=(first, last), with ages that the file has, not {ages}.")
         records = records[records["age"].between(*ages)]
-    records = one_series(records, "age")
+    records = trimmed(one_series(records, "age"))
     x = records.loc[~records["missing"], "age"].to_numpy(dtype=int)
     if (before := x[:-1][np.diff(x) > 1]).size:
         raise ValueError(

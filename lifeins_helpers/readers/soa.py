@@ -14,7 +14,7 @@ def plain_rows(rows: Rows, issue_age: int | str | None) -> Rows:
         label, text = label.lower(), " ".join(cells).strip().lower()
         if label == "row\\column":
             blocks.append({})
-            periods.append(len(text.split()))
+            periods.append(max((k + 1 for k, cell in enumerate(cells) if cell), default=1))
         elif inside and label[:1].isdigit():
             blocks[-1][line] = [label, *cells]
         elif label.startswith("table name"):
@@ -30,7 +30,7 @@ def plain_rows(rows: Rows, issue_age: int | str | None) -> Rows:
     if len(blocks) > 1:
         raise ValueError(f"The file holds {len(periods)} tables. Keep only the one that you need.")
     ultimate = {line: row[:2] for block in blocks for line, row in block.items()}
-    plain = {-2: [name], 0: ["age", heading]}
+    plain: Rows = {-2: [name], 0: ["age", heading]}  # a title, a gap and the headings
     if not select or issue_age == "ultimate":
         return plain | ultimate
     by_age = {int(row[0]): line for line, row in select.items() if row[0].isdigit()}
@@ -41,6 +41,6 @@ def plain_rows(rows: Rows, issue_age: int | str | None) -> Rows:
         )
     age = int(issue_age)
     for k, q in enumerate(select[by_age[age]][1 : periods[0] + 1]):
-        plain[max(rows) + 1 + k] = [str(age + k), q]
+        plain[by_age[age] + k / 1000] = [str(age + k), q]  # all from the one line
     later = age + periods[0]
     return plain | {n: r for n, r in ultimate.items() if not r[0].isdigit() or int(r[0]) >= later}

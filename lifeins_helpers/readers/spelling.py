@@ -19,11 +19,12 @@ _UNIT_WORDS = {
     "fraction": r"\b(fractions?|decimal|desimal(tall)?)\b",
     "per cent": r"(?<!\d)(?<!\d )%|\b(per ?cent(age)?|prosent|pct|pst)\b",
     "per mille": r"‰|\b(per ?mille?|promille|(per|pr\.?) (thousand|tusen))\b"
-    r"|(\bper|\bpr\.?|[x×*]) ?1[ ,.]?000\b(?![ ,.]?0)|^1[ ,.]?000(?= ?[*×]? ?[qm])",
-    "per 100000": r"(\bper|\bpr\.?|[x×*]) ?100[ ,.]?000\b",
+    r"|(\bper|\bpr\.?|\bx|[×*]) ?1[ ,.]?000\b(?![ ,.]?0)|^1[ ,.]?000(?= ?[*×]? ?[qm])",
+    "per 100000": r"(\bper|\bpr\.?|\bx|[×*]) ?100[ ,.]?000\b",
 }
 ANY_UNIT = "|".join(_UNIT_WORDS.values())
 
+YEAR = r"(?:1[7-9]|2[01])\d\d"
 _MONTHS = "jan feb mar apr ma[iy] jun jul aug sep o[ck]t nov de[cs]".split()
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*"
 DATE = (
@@ -51,11 +52,11 @@ def unit_in(text: str) -> str:
 
 def divisors(records: pd.DataFrame, unit: str | None) -> Floats:
     """What to divide each figure by: its own sign counts first, then `unit`, then its heading."""
-    if unit is not None and not (unit := unit_in(str(unit)) or repr(unit)) in UNITS:
+    if unit is not None and (unit := unit_in(str(unit)) or repr(unit)) not in UNITS:
         raise ValueError(f"unit is one of {list(UNITS)}, not {unit}.")
     stated = {about: UNITS.get(unit or unit_in(about), np.nan) for about in set(records["about"])}
     signs = records["text"].str[-1].map({"%": 100, "‰": 1000})
-    return signs.fillna(records["about"].map(stated)).to_numpy(dtype=float)
+    return np.asarray(signs.fillna(records["about"].map(stated)), dtype=float)
 
 
 def figures(
@@ -65,7 +66,7 @@ def figures(
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal is '.' or ',', not {decimal!r}.")
     text = records["text"].str.rstrip("%‰ ")
-    readings = [np.array([_number(cell, mark) for cell in text]) for mark in decimal or ".,"]
+    readings = [np.array([number(cell, mark) for cell in text]) for mark in decimal or ".,"]
     readings.sort(key=lambda values: (np.isnan(values).sum(), np.nansum(np.abs(values))))
     if np.isnan(readings[0]).any():
         bad = records[np.isnan(readings[0])].iloc[0]
@@ -90,7 +91,7 @@ def figures(
     return results[0]
 
 
-def _number(text: str, mark: str) -> float:
+def number(text: str, mark: str) -> float:
     group = "[ ',]" if mark == "." else "[ '.]"
     whole = rf"(\d*|[1-9]\d{{0,2}}({group}\d{{3}})+)"
     if re.fullmatch(rf"[-+]?(?=.*\d){whole}([{mark}]\d*( \d+)*)?([eE][-+]?\d+)?", text):
@@ -119,8 +120,8 @@ def _date(text: str, dayfirst: bool) -> datetime | None:
         dayfirst = True  # nobody puts the month first between full stops
     text = re.sub(r"(?<=\d)[- ]?[qk]([1-4])$", lambda quarter: f"m{3 * int(quarter[1]) - 2}", text)
     text = re.sub(r"^(\d{4})(?:m(?=\d)|(?=\d\d$))|^(\d{4})(\d\d)(?=\d\d$)", r"\1\2 \3 ", text)
-    for number, month in enumerate(_MONTHS, start=1):
-        text = re.sub(rf"\b{month}[a-z]*", f"M{number}", text)
+    for k, month in enumerate(_MONTHS, start=1):
+        text = re.sub(rf"\b{month}[a-z]*", f"M{k}", text)
     text = " ".join(re.findall(r"[^-/., ]+", text))
     numeric = "%d %m" if dayfirst else "%m %d"
     forms = ["%Y %m %d", "%Y %m", "%Y", "%m %Y", "M%m %Y", "M%m %y", "%Y M%m", "M%m %d %Y"]
