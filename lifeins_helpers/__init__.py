@@ -1,12 +1,14 @@
 """Life-insurance mathematics on Markov models: the helper behind the course's notebooks."""
 
 from .distribution import distribution
+from .export import write_csv
 from .interest import effective
 from .kolmogorov import probabilities
 from .models import Chain, Model, joint, single_life
 from .montecarlo import simulate
 from .mortality import K2013
 from .policies import annuity, lump_sum, on_transition, refund
+from .portfolio import value_portfolio
 from .readers import read_interest_rates, read_life_table, read_yield_curve
 from .tables import LifeTable, YieldCurve
 from .valuation import level_premium, moments, reserves, single_premium
@@ -34,4 +36,6 @@ __all__ = [
     "simulate",
     "single_life",
     "single_premium",
+    "value_portfolio",
+    "write_csv",
 ]

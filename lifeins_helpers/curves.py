@@ -43,7 +43,7 @@ class Curve:
     def __call__(self, t: Array) -> Array:
         inside = (self.start <= t) & (t < self.end)
         if not callable(self.source):
-            return inside * self.source
+            return np.where(inside, self.source, 0.0)
         values = np.zeros(t.shape)
         if inside.any():
             values[inside] = self._evaluate(self.source, t[inside])

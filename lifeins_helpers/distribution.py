@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import thiele
+from .branches import branches, knots_for
 from .checks import SAME_TIME, Array, number, numbers, state_index, warn
 from .curves import NumberOrFunction
-from .masses import follow, knots_for
+from .masses import follow
 from .models import Chain, Model, check_life
 from .policies import Policy, check_policy
 from .schedule import tabulate
@@ -59,7 +60,7 @@ class Distribution:
         return _plain(self.values[np.searchsorted(self._below[1:], _level(p) - 1e-13)])
 
     def expected_shortfall(self, p: float) -> float:
-        """The mean of the worst 1 - p of outcomes: q + E[max(V - q, 0)] / (1 - p), q = quantile(p)."""
+        """The mean of the worst 1 - p of outcomes: q + E[(V - q)⁺] / (1 - p), q = quantile(p)."""
         q = self.quantile(number("p", p))
         excess = np.maximum(self.values - q, 0) @ self.probabilities
         return float(q + excess / (1 - p) if p < 1 else self.values[-1])
@@ -88,18 +89,18 @@ def distribution(
             knots = knots_for(base, first, fineness)
             s = thiele.settle(tabulate(model, policy, r, knots, settling=True))
         points = 500 * fineness
-        values, weights, exact = follow(s, first, points)
+        values, weights, exact = follow(branches(s), first, points)
         variance = second - mean**2
         if variance < 1e-6 * second:  # rounding has eaten the difference
-            variance = (values - values @ weights) ** 2 @ weights
+            variance = float((values - values @ weights) ** 2 @ weights)
         law = Distribution(values, weights, exact, mean, math.sqrt(variance))
         gap = _gap(law, coarser) if coarser else 1.0
         if exact or gap < TOLERANCE:
             return law
         if coarser and 4 * len(s.t) * points * len(model.transitions) > MAX_WORK:
             warn(
-                f"The cdf may be off by {gap:.1g}, more than the usual {TOLERANCE:g}: the lives jump "
-                "too often for the grid. mean() and std() are accurate. Check it with simulate."
+                f"The cdf may be off by {gap:.1g}, more than the usual {TOLERANCE:g}: the lives "
+                "jump too often for the grid. mean() and std() are accurate. Check with simulate."
             )
             return law
         coarser, fineness = law, 2 * fineness

@@ -78,7 +78,7 @@ class _Exits:
         self.find = finder(self.hazard)
 
     def at(self, k: Indices, u: Array) -> Array:
-        return self.hazard[k] + u * (self.a[-1][k] + u * self.b[-1][k])
+        return np.asarray(self.hazard[k] + u * (self.a[-1][k] + u * self.b[-1][k]))
 
     def reaching(self, level: Array) -> tuple[Indices, Array]:
         k = self.find(level)
@@ -138,7 +138,7 @@ def finder(edges: Array) -> Callable[[Array], Indices]:
     guesses, above = np.searchsorted(edges, starts, side="right") - 1, edges[1:]
 
     def find(x: Array) -> Indices:
-        k = guesses[(np.sqrt(x) * scale).astype(np.intp)]
+        k: Indices = guesses[(np.sqrt(x) * scale).astype(np.intp)]
         short = np.flatnonzero(x >= above[k])
         k[short] = np.searchsorted(above, x[short], side="right")
         return k
@@ -147,7 +147,7 @@ def finder(edges: Array) -> Callable[[Array], Indices]:
 
 
 def _check_jumps(model: Model | Chain, n: int, until: float, first: int, at_most: float) -> None:
-    """Refuse a simulation whose jumps would not fit in memory. `at_most` is a bound for one life."""
+    """Refuse a simulation whose jumps would not fit in memory. `at_most` bounds one life's."""
     if n * at_most > MAX_JUMPS:
         counters = (on_transition(i, j, 1, end=until) for i, j in model.transitions if i != j)
         expected = n * single_premium(model, sum(counters, Policy()), 0, model.states[first])

@@ -29,7 +29,8 @@ _STIFF = 1e-5  # allowed (relative change of a curve) x (step x speed)^5: see `r
 def multiples(step: float, start: float, end: float, states: int = 1) -> Array:
     """The multiples of step in [start, end]; twelve steps of 1/12 give exactly 1."""
     room_for((end - start) / step, states, "Take a longer step or a shorter term.")
-    k = np.arange(math.ceil((start - SAME_TIME) / step), math.floor((end + SAME_TIME) / step) + 1)
+    first, last = math.ceil((start - SAME_TIME) / step), math.floor((end + SAME_TIME) / step)
+    k = np.arange(first, last + 1, dtype=np.float64)
     per_year = 1 / step
     return k / round(per_year) if abs(per_year - round(per_year)) < 1e-12 * per_year else k * step
 
@@ -112,6 +113,17 @@ def resolve(
     starts = np.concatenate(lefts)
     order = np.argsort(starts, kind="stable")
     return np.append(starts[order], knots[-1]), np.concatenate(kept, axis=2)[:, :, order]
+
+
+def cumulative(curve: Curve, times: Array) -> Array:
+    """The curve's integral from the earliest of the times to each of them."""
+    start, end = times.min(), times.max()
+    if not callable(curve.source):
+        return np.asarray(curve.source * (times - start))
+    knots = merge(start, end, curve.breaks, times.ravel(), multiples(MONTH, start, end))
+    knots, values = resolve([curve], [0], knots)
+    integral: Array = np.append(0, np.cumsum(WEIGHTS @ values[0] * np.diff(knots)))
+    return integral[nearest(knots, times)]
 
 
 def _warn_of_jumps(curve: Curve, times: list[float]) -> None:

@@ -42,7 +42,9 @@ def probabilities(
         p = running_product(steps)[grid.nearest(knots, t)].clip(0, 1)
     columns = pd.MultiIndex(
         levels=[model.states, model.states],
-        codes=np.divmod(np.arange(size**2), size),  # in this order pandas need not sort to look up
+        codes=np.indices((size, size))
+        .reshape(2, -1)
+        .tolist(),  # sorted codes, for pandas' look-ups
         names=["from", "to"],
     )
     return pd.DataFrame(p.reshape(len(t), -1), index=pd.Index(t, name="t"), columns=columns)

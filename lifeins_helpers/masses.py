@@ -7,71 +7,37 @@ A mass is an *atom* as long as its value did not depend on the exact time of any
 followed exactly. All other masses form a *cloud*, whose neighbours are merged to keep it small.
 """
 
+from functools import cache
+
 import numpy as np
 
-from . import grid
-from .checks import Array, room_for
-from .matrices import one_step, running_product
-from .payoffs import payoffs
-from .schedule import Schedule
+from .branches import Branches
+from .checks import Array
 
-# A set of masses is an array with two rows: values and probabilities.
-NONE = np.empty((2, 0))
-SPREAD = (np.arange(8) + 0.5) / 8 - 0.5  # where in its step an atom's jump is put
+NONE = np.empty((2, 0))  # a set of masses is an array with two rows: values and probabilities
 
 
-def knots_for(s: Schedule, first: int, fineness: int) -> Array:
-    """Knots so close that little probability jumps in one step, and far less jumps twice."""
-    h = np.diff(s.t)
-    p = running_product(one_step(s.moves, h))[:, first]
-    rates = s.moves[1] * h[:, None, None] * (1 - np.eye(p.shape[1]))
-    arriving = np.einsum("ki,kij->kj", np.maximum(p[:-1], p[1:]).clip(0), rates)
-    once, twice = arriving.sum(axis=1), np.einsum("kj,kjl->k", arriving, rates)
-    parts = np.ceil(fineness * np.maximum(once / 0.008, np.sqrt(twice / 1e-4)))
-    parts = np.maximum(parts, np.ceil(rates.sum(axis=2).max(axis=1) / 20)).clip(1)
-    room_for(10 * parts.sum(), 1, "The lives jump too often: use moments or simulate.")
-    return np.append(grid.split(s.t[:-1], s.t[1:], parts.astype(np.intp))[0], s.t[-1])
-
-
-def follow(s: Schedule, first: int, points: int) -> tuple[Array, Array, bool]:
+def follow(b: Branches, first: int, points: int) -> tuple[Array, Array, bool]:
     """The sorted values of V, their probabilities, and whether all of them are atoms."""
-    pay, h, size = payoffs(s), np.diff(s.t), s.lumps.shape[1]
-    scale = max(np.abs(pay.jumping).max(initial=0), np.abs(pay.staying).max())
-    rounding, shift, slope = 1e-12 * scale, pay.jumping[0], pay.jumping[1:].sum(axis=0)
-    if s.discrete:
-        stay = np.einsum("kii->ki", s.moves[0])
-        cloud_moves = np.stack([shift, s.moves[0] * (1 - np.eye(size))])
-        atom_moves, leaks = s.moves[0], np.zeros_like(cloud_moves)
-    else:
-        rates = np.tensordot(grid.WEIGHTS, s.moves, 1) * h[:, None, None]
-        timeless = np.abs(pay.jumping[1:]).sum(axis=0) <= 1e-10 * scale
-        w = np.tensordot(np.vander(grid.NODES, 4, increasing=True), pay.jumping, 1)
-        stay, atom_moves = np.exp(np.einsum("kii->ki", rates)), rates * timeless
-        every, timeless_only = _over_step(rates, w), _over_step(atom_moves, w)
-        leaks = _mean_shift(every - timeless_only)
-        every[1] -= stay[..., None] * np.eye(size)
-        cloud_moves = _mean_shift(every)
-        slope = slope * (rates > 0)
-    final = ~cloud_moves[1].any(axis=(0, 2))  # states that nobody leaves
-    most_atoms = max(1000, min(200_000, 5_000_000 // max(len(h), 1)))
-
+    steps, size = b.stay.shape
+    final = (b.stay == 1).all(axis=0)  # states that nobody leaves
+    most_atoms = max(2000, min(200_000, 5_000_000 // max(steps, 1)))
     atoms, clouds = [NONE] * size, [NONE] * size
-    atoms[first] = np.array([[pay.staying[first]], [1.0]])
+    atoms[first] = np.array([[b.start[first]], [1.0]])
     ended_atoms: list[Array] = []
     ended_cloud: list[Array] = []
     exact, waiting = True, 0
-    for k in range(len(h)):
-        arriving = [[cloud * [[1], [stay[k, i]]]] for i, cloud in enumerate(clouds)]
-        for i, j in np.argwhere(cloud_moves[1, k]).tolist():
-            if clouds[i].size:
-                arriving[j].append(_moved(clouds[i], *cloud_moves[:, k, i, j]))
-            if atoms[i].size and leaks[1, k, i, j]:
+    for k in range(steps):
+        arriving = [[_moved(cloud, 0, b.stay[k, i])] for i, cloud in enumerate(clouds)]
+        for i, j in np.argwhere(b.any_jumps[1, k]).tolist():
+            arriving[j].append(_moved(clouds[i], *b.any_jumps[:, k, i, j]))
+            if atoms[i].size and b.timed[1, k, i, j, 0]:
                 exact = False
-                mean, p = leaks[:, k, i, j]
-                spread = mean + slope[k, i, j] * SPREAD
-                arriving[j].append(_moved(atoms[i], spread, p / len(SPREAD)))
-        step = _one_move if s.discrete else _any_moves
-        atoms = step(atoms, atom_moves[k], shift[k], rounding)
+                arriving[j].append(_moved(atoms[i], b.timed[0, k, i, j], b.timed[1, k, i, j, 0]))
+        if b.route_matters[k]:
+            atoms = _any_moves(atoms, b.single[0, k], b.single[1, k], b.rounding)
+        else:
+            atoms = _one_move(atoms, b.timeless[0, k], b.timeless[1, k], b.rounding)
         for i in range(size):
             if final[i]:
                 ended_atoms.append(atoms[i])
@@ -80,43 +46,32 @@ def follow(s: Schedule, first: int, points: int) -> tuple[Array, Array, bool]:
                 atoms[i] = NONE
                 continue
             if atoms[i].shape[1] > most_atoms:  # too many to follow: the lightest join the cloud
-                exact = False
-                order = np.argsort(-atoms[i][1])
-                arriving[i].append(atoms[i][:, order[most_atoms // 10 :]])
-                atoms[i] = atoms[i][:, order[: most_atoms // 10]]
+                exact, most_atoms = False, 2000
+                atoms[i], light = np.split(atoms[i][:, np.argsort(-atoms[i][1])], [1000], axis=1)
+                arriving[i].append(light)
             clouds[i] = _thinned(arriving[i], points)
         if waiting > 200 * points:
             ended_cloud, waiting = [_thinned(ended_cloud, 20 * points)], 0
-    cloud = _thinned(ended_cloud + clouds, 20 * points)
-    values, weights = _united([*ended_atoms, *atoms, cloud], rounding)
-    return np.where(np.abs(values) <= rounding, 0, values), weights / weights.sum(), exact
-
-
-def _over_step(rates: Array, w: Array) -> Array:
-    """E[shift; from i to j] and P(from i to j) over each step, as blocks of one product integral."""
-    size = rates.shape[-1]
-    a = np.zeros((3, len(rates), 2 * size, 2 * size))
-    a[..., :size, :size] = a[..., size:, size:] = rates
-    a[..., :size, size:] = rates * w
-    blocks = one_step(a, np.ones(len(rates)))
-    return np.stack([blocks[:, :size, size:], blocks[:, :size, :size]])
-
-
-def _mean_shift(moves: Array) -> Array:
-    """Turn E[shift; move] and P(move) into E[shift | move] and P(move), less rounding noise."""
-    real = moves[1] > 1e-14
-    return np.stack([moves[0] / np.where(real, moves[1], 1), moves[1]]) * real
+    masses = np.concatenate(ended_atoms + atoms, axis=1)
+    if not exact:
+        light = masses[1] < 1e-9
+        cloud = _thinned([*ended_cloud, *clouds, masses[:, light]], 20 * points)
+        masses = np.concatenate([masses[:, ~light], cloud], axis=1)
+    values, weights = _united([masses], b.rounding)
+    return np.where(np.abs(values) <= b.rounding, 0, values), weights / weights.sum(), exact
 
 
 def _moved(masses: Array, shifts: Array | float, p: float) -> Array:
     """A copy of the masses for each shift, with their probabilities multiplied by p."""
+    if not masses.size:
+        return NONE
     values = np.add.outer(shifts, masses[0])
     result = np.empty((2, *values.shape))
     result[0], result[1] = values, p * masses[1]
     return result.reshape(2, -1)
 
 
-def _one_move(atoms: list[Array], p: Array, shift: Array, rounding: float) -> list[Array]:
+def _one_move(atoms: list[Array], shift: Array, p: Array, rounding: float) -> list[Array]:
     """The atoms in each state after one draw from the matrix p."""
     held = [i for i, masses in enumerate(atoms) if masses.size]
     return [
@@ -125,19 +80,14 @@ def _one_move(atoms: list[Array], p: Array, shift: Array, rounding: float) -> li
     ]
 
 
-def _any_moves(atoms: list[Array], rates: Array, shift: Array, rounding: float) -> list[Array]:
+def _any_moves(atoms: list[Array], shift: Array, rates: Array, rounding: float) -> list[Array]:
     """The atoms after a step with these rates: exp(Λ) = Σ_n Poisson(n; ρ) (I + Λ/ρ)^n."""
-    leaving = -np.diag(rates)
-    if not any(atoms[i].size for i in np.nonzero(rates > 0)[0]):
-        return [
-            masses * [[1], [np.exp(-rate)]] for masses, rate in zip(atoms, leaving, strict=True)
-        ]
-    rho, n = leaving.max(), 0
-    term = [masses * [[1], [np.exp(-rho)]] for masses in atoms]
+    rho, n = -rates.min(), 0
+    term = [_moved(masses, 0, np.exp(-rho)) for masses in atoms]
     terms = [term]
     while n < rho or sum(masses[1].sum() for masses in term) > 1e-13:
         n += 1
-        term = _one_move(term, (rho * np.eye(len(rates)) + rates) / n, shift, rounding)
+        term = _one_move(term, shift, (rho * np.eye(len(rates)) + rates) / n, rounding)
         terms.append(term)
     return [_united(list(parts), rounding) for parts in zip(*terms, strict=True)]
 
@@ -151,6 +101,8 @@ def _sorted(parts: list[Array]) -> tuple[Array, Array]:
 
 def _united(parts: list[Array], rounding: float) -> Array:
     """All the masses, sorted, with those at one value added up."""
+    if sum(part.size for part in parts) <= 2:
+        return np.concatenate([NONE, *parts], axis=1)
     values, weights = _sorted(parts)
     if not values.size:
         return NONE
@@ -159,15 +111,20 @@ def _united(parts: list[Array], rounding: float) -> Array:
 
 
 def _thinned(parts: list[Array], points: int) -> Array:
-    """At most `points` masses, by merging neighbours at their mean. The tails keep the most detail."""
+    """At most `points` masses, by merging neighbours at their mean, least so in the tails."""
     if sum(part.shape[1] for part in parts) <= points:
         return np.concatenate([NONE, *parts], axis=1)
     values, weights = _sorted(parts)
     if len(values) <= points:
         return np.array([values, weights])
     below = np.cumsum(weights)
-    edges = below[-1] * (1 - np.cos(np.pi / points * np.arange(points))) / 2
-    starts = np.searchsorted(below - weights / 2, edges)
-    starts = starts[np.diff(starts, append=len(values)) > 0]
+    starts = np.searchsorted(below - weights / 2, below[-1] * _levels(points))
+    starts = starts[starts < np.concatenate([starts[1:], [len(values)]])]
     mass = np.add.reduceat(weights, starts)
     return np.array([np.add.reduceat(values * weights, starts) / mass, mass])
+
+
+@cache
+def _levels(points: int) -> Array:
+    """Probabilities from 0 up to 1, closer together at both ends."""
+    return np.sin(np.linspace(0, np.pi / 2, points, endpoint=False)) ** 2

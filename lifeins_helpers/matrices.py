@@ -1,7 +1,7 @@
 """Linear equations as products of one-step matrices, all steps at once.
 
 Kolmogorov's equation, Thiele's and those for the higher moments all say x(t) = M x(t + h), where M
-is the product integral over the step of some matrix A(t). For Kolmogorov, A = Λ and M = P(t, t + h).
+is the step's product integral of some matrix A(t). For Kolmogorov, A = Λ and M = P(t, t + h).
 """
 
 import math
@@ -44,7 +44,7 @@ def _exponential(omega: Array, terms: int) -> Array:
     halvings = np.maximum(np.frexp(8 * size)[1], 0)
     omega = omega * (0.5**halvings)[:, None, None]
     eyes = np.broadcast_to(eye, omega.shape).copy()
-    result = eyes + omega / terms
+    result: Array = eyes + omega / terms
     for n in range(terms - 1, 0, -1):
         result = omega @ result
         result *= 1 / n

@@ -64,7 +64,7 @@ class Model:
         return matrix
 
     def discrete(self, step: float = 1) -> "Chain":
-        """The same life seen once a step: the chain with the exact matrices P(n step, (n+1) step)."""
+        """The same life seen once a step: the chain with the exact matrices P(t, t + step)."""
         step = step_length(step)
 
         def matrices(n: int) -> Array:
@@ -123,7 +123,7 @@ class Chain:
                 )
             return given[:n].copy() if given.ndim == 3 else np.tile(given, (n, 1, 1))
 
-        possible = given.reshape(-1, len(names), len(names)).any(axis=0)
+        possible = given.reshape(-1, len(names), len(names)).sum(axis=0) > 0
         self._set(first, possible, names, step_length(step), number("age", age, 0, MAX_AGE))
 
     @classmethod
@@ -163,7 +163,7 @@ class Chain:
         """How many steps lead to each time, which has to be on the chain's grid."""
         t = np.atleast_1d(np.asarray(times, dtype=float))
         room_for(t.max(initial=0) / self.step, len(self.states), "Take a longer step.")
-        steps = np.rint(t / self.step)
+        steps: Array = np.rint(t / self.step)
         off = t[np.abs(steps * self.step - t) > SAME_TIME]
         if off.size:
             below = math.floor(off[0] / self.step) * self.step

@@ -23,7 +23,7 @@ _TO_INTEGRAL = np.vstack(
 
 @dataclass
 class Payoffs:
-    """G_i at the start, and W_ij on each step as a cubic in the share u of the step that is gone."""
+    """G_i at the start, and W_ij on each step as a cubic in u, the share of the step gone."""
 
     staying: Array  # [i]
     jumping: Array  # [power of u, step, i, j]

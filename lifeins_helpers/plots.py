@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
-from matplotlib.patches import FancyArrowPatch
+from matplotlib.patches import FancyArrowPatch, Patch
 from matplotlib.ticker import Formatter
 from numpy.typing import ArrayLike
 
@@ -155,7 +155,7 @@ def state_diagram(
 
 
 def reserves(table: pd.DataFrame, unit: str = "NOK", ax: Axes | None = None) -> Axes:
-    """A curve for each column of a table of reserves. Columns that are zero throughout are left out."""
+    """A curve for each column of a table of reserves, but for those that are zero throughout."""
     ax = axes("Years since issue", f"Reserve ({_as_text(unit)})", ax=ax)
     ax.axhline(0, color="black", lw=0.8)
     names = list(map(str, table.columns))
@@ -178,7 +178,7 @@ def paths(lives: Lives, which: Iterable[int] = range(5), ax: Axes | None = None)
         lengths = np.diff(path.index, append=lives.until)
         colours = [colour(state, states) for state in path]
         ax.barh(row, lengths, 0.6, age + path.index, color=colours)
-    keys = [plt.Rectangle((0, 0), 1, 1, color=colour(state, states)) for state in states]
+    keys = [Patch(color=colour(state, states)) for state in states]
     ax.legend(keys, map(_as_text, states), loc="upper left", bbox_to_anchor=(1, 1))
     ax.set_yticks(range(len(chosen)), map(str, chosen))
     ax.set(xlim=(age, age + lives.until), ylim=(len(chosen) - 0.5, -0.5))

@@ -37,7 +37,7 @@ class Piece:
 
 
 class Policy:
-    """What `annuity`, `lump_sum`, `on_transition` and `refund` return. Add, subtract and scale them.
+    """What `annuity`, `lump_sum`, `on_transition` and `refund` return, to add and scale.
 
     Scaling a policy scales its reserve, and so its refunds: their fractions stay as they are.
     """

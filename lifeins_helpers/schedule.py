@@ -58,7 +58,8 @@ def tabulate(
         model._steps_to("The time", times)
         first, last = model._steps_to("The time", [start, end])
         t = grid.multiples(model.step, start, end, size)
-        moves, forces = model.matrices(last)[None, first:], _mean_force(interest, t)[None]
+        moves = model.matrices(last)[None, first:]
+        forces = np.diff(grid.cumulative(interest, t))[None] / np.diff(t)
         values = [_in_advance(piece, t[:-1])[None] for piece in running]
     else:
         curves = [*model._curves, interest, *amounts]
@@ -89,7 +90,7 @@ def tabulate(
     for piece, value in zip(running, values, strict=True):
         table = {"annuity": s.annuity, "on_transition": s.on_move, "refund": s.refund}[piece.kind]
         for place in _places(model, piece):
-            table[..., *place] += piece.factor * value
+            np.moveaxis(table, (0, 1), (-2, -1))[place] += piece.factor * value
     for piece in lump_sums:
         due = piece.times[piece.times >= start - SAME_TIME]
         for (i,) in _places(model, piece):
@@ -128,13 +129,3 @@ def _in_advance(piece: Piece, t: Array) -> Array:
     knots = np.sort(declared[np.isfinite(declared)])
     close = knots[grid.nearest(knots, t)]
     return piece.amount(np.where(np.abs(close - t) <= SAME_TIME, close, t))
-
-
-def _mean_force(interest: Interest, t: Array) -> Array:
-    """∫r / h over each step."""
-    if not callable(interest.source):
-        return interest(t[:-1])
-    knots = grid.merge(t[0], t[-1], interest.breaks, t, grid.multiples(grid.MONTH, t[0], t[-1]))
-    knots, values = grid.resolve([interest], [0], knots)
-    integral = np.append(0, np.cumsum(grid.WEIGHTS @ values[0] * np.diff(knots)))
-    return np.diff(integral[grid.nearest(knots, t)]) / np.diff(t)

@@ -1,7 +1,7 @@
 """Thiele's equations, for the reserve and the higher moments, as one backward sweep.
 
-The unknown is x = (1, V_i, E[V_i²], ...) for all states i. The leading 1 carries the payments, which
-makes the equations linear: x(t) = M x(t + h).
+The unknown is x = (1, V_i, E[V_i²], ...) for all states i. The leading 1 carries the payments,
+which makes the equations linear: x(t) = M x(t + h).
 """
 
 from dataclasses import replace
@@ -67,7 +67,7 @@ def settle(s: Schedule) -> Schedule:
 
 
 def _paying(weights: Array, amounts: Array, order: int) -> Array:
-    """The matrix that takes x to Σ_j weights_ij E[(amounts_ij + V_j)^q], by the binomial theorem."""
+    """The matrix from x to Σ_j weights_ij E[(amounts_ij + V_j)^q], by the binomial theorem."""
     size = weights.shape[-1]
     shape = np.broadcast_shapes(weights.shape, amounts.shape)
     result = np.zeros((*shape[:-2], 1 + size * order, 1 + size * order))

@@ -15,7 +15,7 @@ from .schedule import tabulate
 def single_premium(
     model: Model | Chain, benefits: Policy, r: NumberOrFunction, state: str | None = None
 ) -> float:
-    """π_0 = V_i(0), the expected present value of the benefits for a life that starts in `state`."""
+    """π_0 = V_i(0), the benefits' expected present value for a life that starts in `state`."""
     i = state_index(check_life(model).states, state)
     return float(thiele.solve(tabulate(model, benefits, r, np.zeros(1)))[0][0, 0, i])
 
@@ -27,7 +27,7 @@ def level_premium(
     r: NumberOrFunction,
     state: str | None = None,
 ) -> float:
-    """The π for which benefits - π premiums is worth nothing at issue: π = V(benefits) / V(premiums).
+    """The π that makes benefits - π premiums worth 0 at issue: π = V(benefits) / V(premiums).
 
     A refund gives back premiums too, so both values are taken with it.
     """

@@ -1,0 +1,101 @@
+"""Where a life can go in one step, how likely that is, and how far it shifts the present value."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import grid
+from .checks import Array, room_for
+from .matrices import one_step, running_product
+from .payoffs import payoffs
+from .schedule import Schedule
+
+_EIGHTHS = (np.arange(8) + 0.5) / 8
+_ONE_JUMP = _EIGHTHS - 0.5  # the time of a jump is uniform in its step
+_TWO_JUMPS = np.sqrt(_EIGHTHS).mean() - np.sqrt(_EIGHTHS)  # the wait between two is triangular
+
+
+@dataclass
+class Branches:
+    """Arrays [step, i, j]. Where an axis comes first, it holds the shift and the probability.
+
+    A jump is *timeless* if its shift W_ij does not depend on when in the step it happens, as is
+    every move of a chain.
+    """
+
+    start: Array  # [i]: the value of a life that never leaves i
+    rounding: float  # two values this close are one value
+    stay: Array  # [step, i]: the probability of no jump
+    any_jumps: Array  # one jump or more, with their mean shift
+    timeless: Array  # no jumps but timeless ones, with their mean shift
+    timed: Array  # the rest, with a last axis of equally likely shifts
+    route_matters: NDArray[np.bool_]  # [step]: timeless routes from i to j differ in their shifts
+    single: Array  # for those steps: one timeless jump, with h Λ in place of the probability
+
+
+def knots_for(s: Schedule, first: int, fineness: int) -> Array:
+    """Knots so close that little probability jumps in one step, and far less jumps twice."""
+    h = np.diff(s.t)
+    p = running_product(one_step(s.moves, h))[:, first]
+    rates = s.moves[1] * h[:, None, None] * (1 - np.eye(p.shape[1]))
+    arriving = np.einsum("ki,kij->kj", np.maximum(p[:-1], p[1:]).clip(0), rates)
+    once, twice = arriving.sum(axis=1), np.einsum("kj,kjl->k", arriving, rates)
+    parts = np.ceil(fineness * np.maximum(once / 0.008, np.sqrt(twice / 1e-4)))
+    parts = np.maximum(parts, np.ceil(rates.sum(axis=2).max(axis=1) / 20)).clip(1)
+    room_for(parts.sum(), 4 * p.shape[1], "The lives jump too often: use moments or simulate.")
+    return np.append(grid.split(s.t[:-1], s.t[1:], parts.astype(np.intp))[0], s.t[-1])
+
+
+def branches(s: Schedule) -> Branches:
+    """The branches of a schedule whose refunds are settled. A model's rates are step means here."""
+    pay, eye = payoffs(s), np.eye(s.lumps.shape[1])
+    scale = max(np.abs(pay.jumping).max(initial=0), np.abs(pay.staying).max())
+    rounding, shift = 1e-12 * scale, pay.jumping[0]
+    if s.discrete:
+        p = s.moves[0]
+        moves, jumps = np.stack([shift, p]), np.stack([shift, p * (1 - eye)])
+        never, stay = np.zeros(len(p), dtype=bool), np.einsum("kii->ki", p)
+        return Branches(
+            pay.staying, rounding, stay, jumps, moves, 0 * moves[..., None], never, moves
+        )
+
+    rates = np.tensordot(grid.WEIGHTS, s.moves, 1) * np.diff(s.t)[:, None, None]
+    flat = rates * (np.abs(pay.jumping[1:]).sum(axis=0) <= 100 * rounding)
+    w = np.tensordot(np.vander(grid.NODES, 4, increasing=True), pay.jumping, 1)
+    stay = np.exp(np.einsum("kii->ki", rates))
+    every, only_flat = _over_step(rates, w), _over_step(flat, shift)
+    timeless, timed = _mean_shift(only_flat), _mean_shift(every - only_flat)
+    every[1] -= stay[..., None] * eye
+
+    route_matters = np.zeros(len(rates), dtype=bool)
+    for j in range(len(eye)):  # is going to j and then jumping to l the same as going to l?
+        gap = timeless[0][:, :, j, None] + shift[:, None, j] - timeless[0]
+        used = (timeless[1][:, :, j, None] * timeless[1] * flat[:, None, j]) > 0
+        route_matters |= (used & (np.abs(gap) > 1000 * rounding)).any(axis=(1, 2))
+
+    slope = pay.jumping[1:].sum(axis=0) * (rates > 0)
+    trips = rates * rates.swapaxes(1, 2) * (1 - eye)  # from i to j and back
+    back = (trips * slope.swapaxes(1, 2)).sum(axis=2) / (trips.sum(axis=2) + 1e-300)
+    spread = slope[..., None] * _ONE_JUMP + (back[..., None] * eye)[..., None] * _TWO_JUMPS
+    timed = np.stack([timed[0][..., None] + spread, timed[1][..., None] * np.full(8, 1 / 8)])
+    single = np.stack([shift, flat])
+    return Branches(
+        pay.staying, rounding, stay, _mean_shift(every), timeless, timed, route_matters, single
+    )
+
+
+def _over_step(rates: Array, w: Array) -> Array:
+    """E[shift; i to j] and P(i to j) over each step, as blocks of one product integral."""
+    size = rates.shape[-1]
+    a = np.zeros((3, len(rates), 2 * size, 2 * size))
+    a[..., :size, :size] = a[..., size:, size:] = rates
+    a[..., :size, size:] = rates * w
+    blocks = one_step(a, np.ones(len(rates)), terms=14)
+    return np.stack([blocks[:, :size, size:], blocks[:, :size, :size]])
+
+
+def _mean_shift(moves: Array) -> Array:
+    """Turn E[shift; move] and P(move) into E[shift | move] and P(move), less rounding noise."""
+    real = moves[1] > 1e-14
+    return np.where(real, [moves[0] / np.where(real, moves[1], 1), moves[1]], 0)
