@@ -17,7 +17,7 @@ _ANSWERS = Path(__file__).parent / "answers"
 def check(exercise: str, answer: object) -> None:
     """Print whether `answer` solves an exercise, such as "4.1", with a hint if it does not.
 
-    No answer, however odd, raises an error, so "Run All" always reaches the end of a lesson.
+    A missing or odd answer is explained and raises no error, so "Run All" carries on.
     """
     key = _key(exercise)
     if answer is ... or answer is None:

@@ -3,22 +3,23 @@
 import contextlib
 import gc
 import io
+import json
 import re
-
-import nbformat
+from pathlib import Path
 
 from lifeins_helpers import exercises, widgets
 
 
-def solutions(notebook):
+def solutions(path):
     """Each exercise's name, with the code of the folded solutions that follow its check."""
     found, name = {}, None
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            for name in re.findall(r'\bcheck\(\s*"(\d+\.\w+)"', cell.source):
+    for cell in json.loads(Path(path).read_bytes())["cells"]:  # nbformat is slow to import
+        source = "".join(cell["source"])
+        if cell["cell_type"] == "code":
+            for name in re.findall(r'\bcheck\(\s*"(\d+\.\w+)"', source):
                 found.setdefault(name, "")
         elif name:
-            for folded in re.findall(r"<details>(.*?)</details>", cell.source, re.DOTALL):
+            for folded in re.findall(r"<details>(.*?)</details>", source, re.DOTALL):
                 found[name] += "".join(re.findall(r"```python\n(.*?)```", folded, re.DOTALL))
     return found
 
@@ -31,7 +32,7 @@ def verdict(name, answer):
 
 def worked_solutions(path, namespace):
     """Each solution, without the help of any other, is called right by `check`."""
-    for name, code in solutions(nbformat.read(path, as_version=4)).items():
+    for name, code in solutions(path).items():
         scope = {**namespace, "answer": ...}
         exec(compile(code, f"<solution {name}>", "exec"), scope)
         said = verdict(name, scope["answer"])

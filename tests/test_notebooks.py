@@ -92,7 +92,7 @@ def test_has_a_slider_with_a_stored_picture(path):
 
 @every_lesson
 def test_has_exercises_with_keys_and_folded_solutions(path):
-    worked = solutions(read(path))
+    worked = solutions(path)
     assert len(worked) >= 3
     assert set(worked) == set(keys(path))
     printed = "".join(out.get("text", "") for cell in code_cells(path) for out in cell.outputs)
