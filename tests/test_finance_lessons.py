@@ -1,0 +1,58 @@
+"""Lessons 15 and 16 show the reference values. nbval keeps their stored outputs current."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+
+NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
+NUMBER = r"([\d,]+(?:\.\d+)?)"
+
+# Age 60, ten years, r = 0.025, σ = 0.25, μ = 0.0001 + 0.00035 · 1.075^x, and on survival
+# max(0.97 · 0.995^9 · 10,000 · S_T, 10,000). From the Black-Scholes formula.
+unit_linked = pytest.mark.parametrize(
+    ("point", "reserve"),
+    [("V(0, 1)", 7_556.453), ("V(6, 1.45)", 11_635.455), ("V(6, 1.05)", 9_293.374)],
+)
+# dr = 0.25 (0.04 - r) dt + 0.015 dW, from r = 0.03. From Vasicek's formula.
+vasicek = pytest.mark.parametrize(("years", "price"), [(10, 0.70122559), (20, 0.47951857)])
+
+
+def shown(lesson, pattern):
+    """The numbers at the first match in a lesson's stored outputs. A # stands for a number."""
+    cells = nbformat.read(NOTEBOOKS / f"{lesson}.ipynb", as_version=4).cells
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    text = "\n".join(
+        out.get("text") or out.get("data", {}).get("text/plain", "") for out in outputs
+    )
+    match = re.search(pattern.replace("#", NUMBER), text)
+    assert match, f"No output of {lesson} matches {pattern}"
+    return [float(number.replace(",", "")) for number in match.groups()]
+
+
+@unit_linked
+def test_unit_linked_reserve_in_closed_form(point, reserve):
+    assert shown("15_unit_linked", rf"{re.escape(point)} = #\n") == [reserve]
+
+
+@unit_linked
+def test_unit_linked_reserve_on_the_grid_and_by_simulation(point, reserve):
+    row = rf"(?s)survival only.*?{re.escape(point)} +# +# +# ± #"
+    formula, grid, simulated, error = shown("15_unit_linked", row)
+    assert formula == pytest.approx(reserve, abs=0.05)
+    assert grid == pytest.approx(reserve, abs=0.5)
+    assert abs(simulated - reserve) < 3 * error < 0.01 * reserve
+
+
+@vasicek
+def test_vasicek_bond_in_closed_form_and_by_simulation(years, price):
+    line = rf"Z\({years}, 0\.03\) = #; simulated # ± #"
+    formula, simulated, error = shown("16_stochastic_interest", line)
+    assert formula == price
+    assert abs(simulated - price) < 3 * error < 0.01 * price
+
+
+@vasicek
+def test_vasicek_bond_through_the_forward_curve(years, price):
+    assert shown("16_stochastic_interest", rf"{years} years: .* bond price #") == [price]
