@@ -90,6 +90,7 @@ def test_survivors_cut_short(read):
         assert_q(read(text), [0.01, 0.1, 1])
     assert_q(read(text, close=True), [0.01, 0.1, 1])
     assert_q(read(text, close=False), [0.01, 0.1])
+    assert_q(read(text, ages=(50, 51)), [0.01, 0.1])
 
 
 def test_closing_a_table_of_q_keeps_its_last_year(read):

@@ -7,6 +7,7 @@ rest of its heading and row labels as `about`. Long and wide layouts give the sa
 import re
 import warnings
 from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -71,9 +72,10 @@ def _table(rows: Rows, fields: Sequence[Field]) -> Table | None:
     while top and lines[top - 1] == lines[top] - 1 and _stacked(cells[top - 1], cells[top], left):
         top -= 1
     width = max(map(len, cells[top:start]))
-    grid = pd.DataFrame([(row + [""] * width)[:width] for row in cells[top:]], lines[top:])
-    head, body = grid.iloc[: start - top].replace("", None), grid.iloc[start - top :]
-    head = pd.concat([head.iloc[:-1].ffill(axis=1), head.iloc[-1:]]).fillna("")  # merged cells
+    grid = [(row + [""] * width)[:width] for row in cells[top:]]
+    *upper, lowest = grid[: start - top]  # an upper heading is merged over the blanks beside it
+    head = pd.DataFrame([*(list(accumulate(row, lambda a, b: b or a)) for row in upper), lowest])
+    body = pd.DataFrame(grid[start - top :], lines[start:])
     headings = [" ".join(cell for cell in head[k] if cell.strip("-")) for k in range(width)]
 
     down = _field_columns(head, body, fields)

@@ -84,7 +84,10 @@ def read_life_table(
     records = records.assign(year=records["year"].map(years).astype(object))
     if any(years.values()) or str(year) not in table.title:
         records = choose(records, "year", None if year is None else _year(str(year)))
-    records = _by_age(records, ages)
+    if ages is not None and np.shape(ages) != (2,):
+        raise ValueError(f"Give ages=(first, last), such as ages=(18, 100), not {ages!r}.")
+    first, last = (0, np.inf) if ages is None else ages
+    records = _by_age(records, first, last + (held == "l"))  # the last q needs the next l
 
     x = records["age"].to_numpy(dtype=float)
     if held == "l":
@@ -93,8 +96,9 @@ def read_life_table(
         q = figures(
             records, lambda values: _from_rates(records, values, held, unit, table), decimal
         )
-    open_group = re.search(_ONWARDS, words(records["written"].iloc[-1]))
-    return _ended(x[: len(q)], q, held == "l" or bool(open_group), close)
+    x = x[: len(q)]
+    ends_life = held == "l" or bool(re.search(_ONWARDS, words(records["written"].iloc[-1])))
+    return _ended(x[x <= last], q[x <= last], ends_life and x[-1] <= last, close)
 
 
 def _sex(text: str) -> str:
@@ -132,14 +136,13 @@ def _of_one_kind(records: pd.DataFrame, kind: str | None, title: str) -> tuple[p
     )
 
 
-def _by_age(records: pd.DataFrame, ages: tuple[int, int] | None) -> pd.DataFrame:
+def _by_age(records: pd.DataFrame, first: float, last: float) -> pd.DataFrame:
     """One figure for each age, with no age left out."""
     records = parsed(records, "age", map(_age, records["age"]), "one whole age, such as 50")
-    if ages is not None:
-        if np.shape(ages) != (2,) or not records["age"].between(*ages).any():
-            raise ValueError(f"Give ages=(first, last), with ages that the file has, not {ages}.")
-        records = records[records["age"].between(*ages)]
-    records = trimmed(one_series(records, "age"))
+    if not (wanted := records["age"].between(first, last)).any():
+        span = f"{records['age'].min():g} to {records['age'].max():g}"
+        raise ValueError(f"The file has the ages {span}. Give ages=(first, last) within them.")
+    records = trimmed(one_series(records[wanted], "age"))
     x = records.loc[~records["missing"], "age"].to_numpy(dtype=int)
     if (before := x[:-1][np.diff(x) > 1]).size:
         raise ValueError(
