@@ -18,20 +18,21 @@ _TWO_JUMPS = np.sqrt(_EIGHTHS).mean() - np.sqrt(_EIGHTHS)  # the wait between tw
 
 @dataclass
 class Branches:
-    """Arrays [step, i, j]. Where an axis comes first, it holds the shift and the probability.
+    """Arrays [2, step, i, j] of a mean shift and a probability, unless marked otherwise.
 
-    A jump is *timeless* if its shift W_ij does not depend on when in the step it happens, as is
+    A jump is *timeless* if its shift W_ij does not depend on when in the step it happens, as with
     every move of a chain.
     """
 
     start: Array  # [i]: the value of a life that never leaves i
     rounding: float  # two values this close are one value
     stay: Array  # [step, i]: the probability of no jump
-    any_jumps: Array  # one jump or more, with their mean shift
-    timeless: Array  # no jumps but timeless ones, with their mean shift
-    timed: Array  # the rest, with a last axis of equally likely shifts
+    once: Array  # one jump
+    often: Array  # two or more
+    timeless: Array  # no jumps but timeless ones
+    timed: Array  # all else, with a last axis of several shifts
     route_matters: NDArray[np.bool_]  # [step]: timeless routes from i to j differ in their shifts
-    single: Array  # for those steps: one timeless jump, with h Λ in place of the probability
+    timeless_rates: Array  # for those steps: each timeless jump's shift, and h Λ
 
 
 def knots_for(s: Schedule, first: int, fineness: int) -> Array:
@@ -54,19 +55,22 @@ def branches(s: Schedule) -> Branches:
     rounding, shift = 1e-12 * scale, pay.jumping[0]
     if s.discrete:
         p = s.moves[0]
-        moves, jumps = np.stack([shift, p]), np.stack([shift, p * (1 - eye)])
-        never, stay = np.zeros(len(p), dtype=bool), np.einsum("kii->ki", p)
+        moves, none = np.stack([shift, p]), np.zeros((2, *p.shape))
+        once, never = np.stack([shift, p * (1 - eye)]), np.zeros(len(p), dtype=bool)
+        stay = np.einsum("kii->ki", p)
         return Branches(
-            pay.staying, rounding, stay, jumps, moves, 0 * moves[..., None], never, moves
+            pay.staying, rounding, stay, once, none, moves, none[..., None], never, none
         )
 
     rates = np.tensordot(grid.WEIGHTS, s.moves, 1) * np.diff(s.t)[:, None, None]
-    flat = rates * (np.abs(pay.jumping[1:]).sum(axis=0) <= 100 * rounding)
+    is_flat = np.abs(pay.jumping[1:]).sum(axis=0) <= 100 * rounding
+    flat, stay = rates * is_flat, np.exp(np.einsum("kii->ki", rates))
     w = np.tensordot(np.vander(grid.NODES, 4, increasing=True), pay.jumping, 1)
-    stay = np.exp(np.einsum("kii->ki", rates))
-    every, only_flat = _over_step(rates, w), _over_step(flat, shift)
-    timeless, timed = _mean_shift(only_flat), _mean_shift(every - only_flat)
-    every[1] -= stay[..., None] * eye
+    every, only_flat = _over_step(rates, rates * w), _over_step(flat, flat * shift)
+    once = np.stack([_over_step(rates * eye, x * (1 - eye))[0] for x in (rates * w, rates)])
+    often = every - once
+    often[1] -= stay[..., None] * eye
+    timeless = _mean_shift(only_flat)
 
     route_matters = np.zeros(len(rates), dtype=bool)
     for j in range(len(eye)):  # is going to j and then jumping to l the same as going to l?
@@ -74,25 +78,40 @@ def branches(s: Schedule) -> Branches:
         used = (timeless[1][:, :, j, None] * timeless[1] * flat[:, None, j]) > 0
         route_matters |= (used & (np.abs(gap) > 1000 * rounding)).any(axis=(1, 2))
 
-    slope = pay.jumping[1:].sum(axis=0) * (rates > 0)
+    slope = pay.jumping[1:].sum(axis=0)
     trips = rates * rates.swapaxes(1, 2) * (1 - eye)  # from i to j and back
     back = (trips * slope.swapaxes(1, 2)).sum(axis=2) / (trips.sum(axis=2) + 1e-300)
-    spread = slope[..., None] * _ONE_JUMP + (back[..., None] * eye)[..., None] * _TWO_JUMPS
-    timed = np.stack([timed[0][..., None] + spread, timed[1][..., None] * np.full(8, 1 / 8)])
-    single = np.stack([shift, flat])
+    timed = [
+        _spread(once * ~is_flat, slope, _ONE_JUMP),
+        _spread(every - only_flat - once * ~is_flat, back[..., None] * eye, _TWO_JUMPS),
+    ]
     return Branches(
-        pay.staying, rounding, stay, _mean_shift(every), timeless, timed, route_matters, single
+        start=pay.staying,
+        rounding=rounding,
+        stay=stay,
+        once=_mean_shift(once),
+        often=_mean_shift(often),
+        timeless=timeless,
+        timed=np.concatenate(timed, axis=-1),
+        route_matters=route_matters,
+        timeless_rates=np.stack([shift, flat]),
     )
 
 
-def _over_step(rates: Array, w: Array) -> Array:
-    """E[shift; i to j] and P(i to j) over each step, as blocks of one product integral."""
+def _over_step(rates: Array, mark: Array) -> Array:
+    """∫ P(0, u) mark(u) P(u, 1) du and P(0, 1) for each step, as blocks of one product integral."""
     size = rates.shape[-1]
     a = np.zeros((3, len(rates), 2 * size, 2 * size))
     a[..., :size, :size] = a[..., size:, size:] = rates
-    a[..., :size, size:] = rates * w
-    blocks = one_step(a, np.ones(len(rates)), terms=14)
+    a[..., :size, size:] = mark
+    blocks = one_step(a, np.ones(len(rates)))
     return np.stack([blocks[:, :size, size:], blocks[:, :size, :size]])
+
+
+def _spread(moves: Array, slope: Array, offsets: Array) -> Array:
+    """Equally likely shifts about each move's mean one."""
+    mean, p = _mean_shift(moves)[..., None]
+    return np.stack(np.broadcast_arrays(mean + slope[..., None] * offsets, p / len(offsets)))
 
 
 def _mean_shift(moves: Array) -> Array:

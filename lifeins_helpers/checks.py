@@ -42,9 +42,9 @@ def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf
     return result
 
 
-def count(name: str, value: Any, high: int) -> int:
-    """The value as an int, if it is a whole number from 1 to high (1e6 will do)."""
-    result = number(name, value, 1, high)
+def count(name: str, value: Any, high: float, low: int = 1) -> int:
+    """The value as an int, if it is a whole number from low to high (1e6 will do)."""
+    result = number(name, value, low, high)
     if not result.is_integer():
         raise ValueError(f"{name} is {result:g}: give a whole number.")
     return int(result)

@@ -29,13 +29,15 @@ def follow(b: Branches, first: int, points: int) -> tuple[Array, Array, bool]:
     exact, waiting = True, 0
     for k in range(steps):
         arriving = [[_moved(cloud, 0, b.stay[k, i])] for i, cloud in enumerate(clouds)]
-        for i, j in np.argwhere(b.any_jumps[1, k]).tolist():
-            arriving[j].append(_moved(clouds[i], *b.any_jumps[:, k, i, j]))
-            if atoms[i].size and b.timed[1, k, i, j, 0]:
-                exact = False
-                arriving[j].append(_moved(atoms[i], b.timed[0, k, i, j], b.timed[1, k, i, j, 0]))
+        for i in np.flatnonzero(~final).tolist():
+            outline = _thinned([clouds[i]], points // 8)  # enough for the little that jumps twice
+            for j in range(size):
+                arriving[j].append(_moved(clouds[i], *b.once[:, k, i, j]))
+                arriving[j].append(_moved(outline, *b.often[:, k, i, j]))
+                arriving[j].append(timed := _moved(atoms[i], *b.timed[:, k, i, j]))
+                exact = exact and not timed.size
         if b.route_matters[k]:
-            atoms = _any_moves(atoms, b.single[0, k], b.single[1, k], b.rounding)
+            atoms = _any_moves(atoms, b.timeless_rates[0, k], b.timeless_rates[1, k], b.rounding)
         else:
             atoms = _one_move(atoms, b.timeless[0, k], b.timeless[1, k], b.rounding)
         for i in range(size):
@@ -61,14 +63,14 @@ def follow(b: Branches, first: int, points: int) -> tuple[Array, Array, bool]:
     return np.where(np.abs(values) <= b.rounding, 0, values), weights / weights.sum(), exact
 
 
-def _moved(masses: Array, shifts: Array | float, p: float) -> Array:
-    """A copy of the masses for each shift, with their probabilities multiplied by p."""
-    if not masses.size:
-        return NONE
-    values = np.add.outer(shifts, masses[0])
-    result = np.empty((2, *values.shape))
-    result[0], result[1] = values, p * masses[1]
-    return result.reshape(2, -1)
+def _moved(masses: Array, shift: Array | float, p: Array | float) -> Array:
+    """The masses, shifted and multiplied by p: a copy for each, if there are several shifts."""
+    if isinstance(shift, np.ndarray) and isinstance(p, np.ndarray):
+        if not (masses.size and p.any()):
+            return NONE
+        copies = [np.add.outer(shift[p > 0], masses[0]), np.outer(p[p > 0], masses[1])]
+        return np.array(copies).reshape(2, -1)
+    return np.array([masses[0] + shift, masses[1] * p]) if masses.size and p else NONE
 
 
 def _one_move(atoms: list[Array], shift: Array, p: Array, rounding: float) -> list[Array]:

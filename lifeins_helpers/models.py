@@ -156,8 +156,9 @@ class Chain:
 
     def matrices(self, steps: int) -> Array:
         """The first one-step matrices, as an array [n, i, j] of p_ij(n, n + 1)."""
-        room_for(number("steps", steps, 0), len(self.states), "Take a longer step.")
-        return self._first(count("steps", steps, 2**62) if steps else 0)
+        steps = count("steps", steps, math.inf, low=0)
+        room_for(steps, len(self.states), "Take a longer step.")
+        return self._first(steps)
 
     def _steps_to(self, name: str, times: ArrayLike) -> Indices:
         """How many steps lead to each time, which has to be on the chain's grid."""

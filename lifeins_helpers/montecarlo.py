@@ -86,7 +86,7 @@ class Lives:
 
     def path(self, life: int) -> pd.Series:
         """The states that one life (0 to n - 1) enters, indexed by the time of entering."""
-        life = count("life + 1", number("life", life, 0, self._n - 1) + 1, self._n) - 1
+        life = count("life", life, self._n - 1, low=0)
         steps = [(0.0, self._first)]
         steps += [(t, jumps.target) for jumps in self._jumps for t in jumps.t[jumps.who == life]]
         index = pd.Index([t for t, _ in steps], name="t")

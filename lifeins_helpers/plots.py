@@ -160,7 +160,7 @@ def reserves(table: pd.DataFrame, unit: str = "NOK", ax: Axes | None = None) -> 
     ax.axhline(0, color="black", lw=0.8)
     names = list(map(str, table.columns))
     shown = [name for name, used in zip(names, table.any(), strict=True) if used]
-    marker = "o" if len(table) <= 45 else None  # few rows: a chain, which has no values in between
+    marker = "o" if len(table) <= 45 else None  # few rows: no values in between
     lines = []
     for name, dashes in zip(shown, cycle(["-", "--", "-.", ":"])):  # curves often coincide
         column = table.iloc[:, names.index(name)]
@@ -169,10 +169,11 @@ def reserves(table: pd.DataFrame, unit: str = "NOK", ax: Axes | None = None) -> 
     return ax
 
 
-def paths(lives: Lives, which: Iterable[int] = range(5), ax: Axes | None = None) -> Axes:
-    """A bar for each chosen life, coloured by its state at each age."""
+def paths(lives: Lives, which: Iterable[int] | None = None, ax: Axes | None = None) -> Axes:
+    """A bar for each chosen life, or the first five, coloured by its state at each age."""
     ax = axes("Age (years)", "Life", ax=ax)
-    chosen, states, age = list(which), lives.model.states, lives.model.age
+    chosen = list(range(min(5, len(lives))) if which is None else which)
+    states, age = lives.model.states, lives.model.age
     for row, life in enumerate(chosen):
         path = lives.path(life)
         lengths = np.diff(path.index, append=lives.until)
