@@ -1,0 +1,36 @@
+"""The README's example runs, and the docs keep up with the project."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import lifeins_helpers as li
+from lifeins_helpers import plots
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+README = PAGES[0].read_text(encoding="utf-8")
+
+
+def test_the_example_prints_what_it_says(capsys):
+    (example,) = re.findall(r"```python\n(.*?)```", README, re.DOTALL)
+    exec(example, {})
+    assert capsys.readouterr().out == example.rpartition("# ")[2]
+
+
+def test_the_readme_lists_every_notebook_and_page():
+    for path in [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("docs/*.md")]:
+        assert f"({path.relative_to(ROOT).as_posix()})" in README
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_links_lead_to_files(page):
+    prose = re.sub(r"```.*?```|`.*?`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    links = re.findall(r'(?:\]\(|src=")(?!https?:)([^)#"]+)', prose)
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_every_public_name_is_in_the_docs():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES[2:])
+    assert [name for name in li.__all__ + plots.__all__ if name not in text] == []
