@@ -7,7 +7,7 @@ rest of its heading and row labels as `about`. Long and wide layouts give the sa
 import re
 import warnings
 from collections.abc import Iterable, Sequence
-from itertools import accumulate
+from itertools import product
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -73,8 +73,9 @@ def _table(rows: Rows, fields: Sequence[Field]) -> Table | None:
         top -= 1
     width = max(map(len, cells[top:start]))
     grid = [(row + [""] * width)[:width] for row in cells[top:]]
-    *upper, lowest = grid[: start - top]  # an upper heading is merged over the blanks beside it
-    head = pd.DataFrame([*(list(accumulate(row, lambda a, b: b or a)) for row in upper), lowest])
+    head = pd.DataFrame(grid[: start - top])
+    for row, k in product(head.index[:-1], range(1, width)):  # merged over the blanks beside it
+        head.at[row, k] = str(head.at[row, k] or head.at[row, k - 1])
     body = pd.DataFrame(grid[start - top :], lines[start:])
     headings = [" ".join(cell for cell in head[k] if cell.strip("-")) for k in range(width)]
 
@@ -94,7 +95,8 @@ def _table(rows: Rows, fields: Sequence[Field]) -> Table | None:
                 "Give each heading one cell. Semicolons between the cells are safest."
             )
     for k in reversed(range(values[0] - 1)):  # an outer label is written only where it changes
-        body[k] = body[k].mask((body[k] == "") & (body[k + 1] != "")).ffill().fillna("")
+        given = (body[k] != "") | (body[k + 1] == "")
+        body[k] = body[k].groupby(given.cumsum()).transform("first")
 
     labels = body[[k for k in others if not _holds_figures(body[k]) and any(body[k])]]
     about = [" | ".join(row) for row in labels.to_numpy()]
