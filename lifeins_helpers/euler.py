@@ -30,10 +30,11 @@ def steps(model: Model, generators: Array, knots: Array, sampled_at: Array) -> A
     negative = np.argwhere(np.einsum("kii->ki", result) < 0)
     if negative.size:
         k, i = negative[0]
+        lowest = min(generators.min(), model.generator(knots[-1] - grid.INSIDE).min())
         warn(
             f"Euler's step of {h.max():.4g} makes the probability of staying {model.states[i]!r} "
             f"negative from age {model.age + sampled_at[k]:.1f}. Take a step below "
-            f"{-1 / generators.min():.3g}, or leave out method='euler'."
+            f"{-1 / lowest:.3g}, or leave out method='euler'."
         )
     return result
 

@@ -16,7 +16,7 @@ MONTH = 1 / 12
 NODES = 0.5 + math.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
 WEIGHTS = np.array([5, 8, 5]) / 18
 TO_POWERS = np.linalg.inv(np.vander(NODES, increasing=True))  # node values -> c0 + c1 u + c2 u²
-INSIDE = 1e-11  # years: how far inside a step its ends are sampled
+INSIDE = 2 * SAME_TIME  # a jump this close to a knot, as in floor(t + 1e-9), is at the knot
 
 _SAMPLES = np.array([0, *NODES, 1])
 _GAUSS_LESS_SIMPSON = np.array([0, *WEIGHTS, 0]) - np.array([1, 0, 4, 0, 1]) / 6
@@ -78,17 +78,19 @@ def resolve(
     """
     left, right = knots[:-1], knots[1:]
     lefts, kept, total = [], [], len(left)
-    usual = None  # each curve's size on the step's uncut ancestor
+    ancestor, usual = np.arange(len(left)), None  # each step's uncut step; the curves' size there
+    margin = np.minimum(INSIDE, (right - left) / 10)
+    first, last = left + margin, right - margin
     jumps: dict[Curve, list[float]] = {}
     room_for(total, states, "Ask for fewer times.")
     while True:
         h = right - left
         t = left + h * _SAMPLES[:, None]
-        t[[0, -1]] += np.minimum(INSIDE, h / 100) * np.array([[1], [-1]])
+        t[0], t[-1] = np.maximum(left, first[ancestor]), np.minimum(right, last[ancestor])
         values = np.array([curve(t) for curve in curves]).reshape(len(curves), *t.shape)
         size = np.abs(values[:, 1:4]).max(axis=1)
         usual = size if usual is None else usual
-        scale = np.maximum(usual, np.abs(values).max(axis=1)) + 1e-300
+        scale = np.maximum(usual[:, ancestor], np.abs(values).max(axis=1)) + 1e-300
         rough = np.abs(_GAUSS_LESS_SIMPSON @ values) / scale
         change = (np.abs(values[:, 4] - values[:, 0]) / scale).max(axis=0, initial=least_change)
         stiff = change * np.minimum(h * (np.array(speeds) @ size), 1e30) ** 5 / _STIFF
@@ -107,7 +109,7 @@ def resolve(
         busiest = curves[0].where(left[~done][parts.argmax()])
         room_for(total, states, f"A rate is enormous or erratic near {busiest}: end before that.")
         left, right = split(left[~done], right[~done], parts.astype(np.intp))
-        usual = np.repeat(usual[:, ~done], parts.astype(np.intp), axis=1)
+        ancestor = np.repeat(ancestor[~done], parts.astype(np.intp))
     for curve, times in jumps.items():
         _warn_of_jumps(curve, times)
     starts = np.concatenate(lefts)

@@ -117,6 +117,18 @@ def test_undeclared_jumps_in_amounts_and_interest(when):
     assert value == close(math.exp(-0.05 * when))
 
 
+def test_a_jump_nudged_against_rounding_counts_as_declared():
+    steps = li.annuity(
+        "alive", lambda t: np.floor(t / 0.7 + 1e-9), end=7, breaks=0.7 * np.arange(10)
+    )
+    assert li.single_premium(li.single_life(0, 40), steps, 0) == close(0.7 * 45)
+
+
+def test_a_rate_that_is_infinite_at_birth_is_reported():
+    with pytest.warns(UserWarning, match="at age 0"):
+        li.probabilities(li.single_life(lambda x: 0.1 / x**0.5, age=0), [1])
+
+
 def test_a_corner_needs_no_declaring():
     annuity = li.annuity("alive", lambda t: max(0, t - 3.21), end=10)
     assert li.single_premium(li.single_life(0, 40), annuity, 0) == close(6.79**2 / 2)
