@@ -73,7 +73,7 @@ def simulations() -> None:
 
 
 def reserves() -> None:
-    times, answers = race(ours.disability_reserves, others.disability_reserves)
+    times, answers = race(ours.disability_reserves, others.disability_reserves, rounds=60)
     assert_allclose(answers[0], answers[1], rtol=1e-7, atol=1e-6)  # LSODA's own atol
     report("Reserves at 961 times", "`solve_ivp`, LSODA", times, 1)
 

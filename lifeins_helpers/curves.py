@@ -33,8 +33,8 @@ class Curve:
         self.name, self.age, self.start, self.end = name, age, start, end
         self.low = -math.inf if age is None else 0.0
         self.source = source if callable(source) else number(name, source, self.low)
-        declared = np.append(numbers("breaks", breaks), getattr(source, "breaks", ()))
-        self.breaks: Array = np.append(declared - (age or 0), [start, end])
+        declared = np.concatenate([numbers("breaks", breaks), getattr(source, "breaks", ())])
+        self.breaks: Array = np.concatenate([declared - (age or 0), [start, end]])
 
     def where(self, t: float) -> str:
         """The time t as the user's function knows it: 'age 57.5' or 't = 7.5'."""
@@ -44,6 +44,8 @@ class Curve:
         inside = (self.start <= t) & (t < self.end)
         if not callable(self.source):
             return np.where(inside, self.source, 0.0)
+        if inside.size and inside.all():
+            return self._evaluate(self.source, t.ravel()).reshape(t.shape)
         values = np.zeros(t.shape)
         if inside.any():
             values[inside] = self._evaluate(self.source, t[inside])

@@ -81,27 +81,31 @@ def resolve(
     ancestor, usual = np.arange(len(left)), None  # each step's uncut step; the curves' size there
     margin = np.minimum(INSIDE, (right - left) / 10)
     first, last = left + margin, right - margin
+    varying = [c for c, curve in enumerate(curves) if callable(curve.source)]
     jumps: dict[Curve, list[float]] = {}
     room_for(total, states, "Ask for fewer times.")
     while True:
         h = right - left
         t = left + h * _SAMPLES[:, None]
         t[0], t[-1] = np.maximum(left, first[ancestor]), np.minimum(right, last[ancestor])
-        values = np.array([curve(t) for curve in curves]).reshape(len(curves), *t.shape)
-        size = np.abs(values[:, 1:4]).max(axis=1)
-        usual = size if usual is None else usual
-        scale = np.maximum(usual[:, ancestor], np.abs(values).max(axis=1)) + 1e-300
-        rough = np.abs(_GAUSS_LESS_SIMPSON @ values) / scale
-        change = (np.abs(values[:, 4] - values[:, 0]) / scale).max(axis=0, initial=least_change)
-        stiff = change * np.minimum(h * (np.array(speeds) @ size), 1e30) ** 5 / _STIFF
+        values = np.empty((len(curves), *t.shape))
+        for c, curve in enumerate(curves):
+            values[c] = curve(t if c in varying else t[2])  # a number holds for the whole step
+        speed = np.array(speeds) @ np.abs(values[:, 2])
+        f = values[varying]
+        usual = np.abs(f[:, 1:4]).max(axis=1) if usual is None else usual
+        scale = np.maximum(usual[:, ancestor], np.abs(f).max(axis=1)) + 1e-300
+        rough = np.abs(_GAUSS_LESS_SIMPSON @ f) / scale
+        change = (np.abs(f[:, 4] - f[:, 0]) / scale).max(axis=0, initial=least_change)
+        stiff = change * np.minimum(h * speed, 1e30) ** 5 / _STIFF
         roughest = rough.max(axis=0, initial=0)
         parts = np.maximum((h * roughest / _ROUGH) ** (1 / 5), stiff ** (1 / 6))
         parts = np.where(roughest > _JUMP, np.minimum(parts, 8), parts)  # close in on a jump
         done = (parts <= 1) | (h < _SHORTEST)
         for c, k in zip(*np.nonzero((rough > _JUMP) & done), strict=True):
-            jumps.setdefault(curves[c], []).append(left[k])
+            jumps.setdefault(curves[varying[c]], []).append(left[k])
         lefts.append(left[done])
-        kept.append(values[:, 1:4, done])
+        kept.append(values[:, 1:4].compress(done, axis=2))
         if done.all():
             break
         parts = np.ceil(1.05 * parts[~done])
@@ -114,7 +118,7 @@ def resolve(
         _warn_of_jumps(curve, times)
     starts = np.concatenate(lefts)
     order = np.argsort(starts, kind="stable")
-    return np.append(starts[order], knots[-1]), np.concatenate(kept, axis=2)[:, :, order]
+    return np.append(starts[order], knots[-1]), np.concatenate(kept, axis=2).take(order, axis=2)
 
 
 def cumulative(curve: Curve, times: Array) -> Array:

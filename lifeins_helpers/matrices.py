@@ -14,19 +14,20 @@ from .checks import Array, Indices
 
 def batches(steps: int, size: int) -> Iterator[slice]:
     """Slices of the steps, last first, each small enough for the processor's cache."""
-    length = max(1, 50_000 // size**2)
+    length = max(8, 8_000 // size**2)
     for stop in range(steps, 0, -length):
         yield slice(max(0, stop - length), stop)
 
 
-def one_step(a: Array, h: Array, terms: int = 10) -> Array:
+def one_step(a: Array, h: Array, terms: int = 9) -> Array:
     """M for each step, from a[node, step] = A at the Gauss nodes: the sixth-order Magnus formula.
 
     M = exp(Ω), where Ω is ∫A corrected by commutators. It is exact for constant A, and keeps the
     rows of a transition matrix summing to one.
     """
-    a = a * h[:, None, None]
-    level, slope, bend = a[1], math.sqrt(15) / 3 * (a[2] - a[0]), 10 / 3 * (a[0] + a[2] - 2 * a[1])
+    dt = h[:, None, None]
+    level, slope = dt * a[1], math.sqrt(15) / 3 * dt * (a[2] - a[0])
+    bend = 10 / 3 * dt * (a[0] + a[2] - 2 * a[1])
     first = slope @ level - level @ slope
     inner = 2 * bend + first
     p, q = first - 20 * level - bend, slope - (inner @ level - level @ inner) / 60
@@ -39,16 +40,14 @@ def _exponential(omega: Array, terms: int) -> Array:
     scipy's expm takes one matrix at a time, and would scale by the amounts of money in Ω. They sit
     in a triangular part that cannot slow the series, so here the diagonal alone decides s.
     """
-    eye = np.eye(omega.shape[-1])
     size = np.abs(np.einsum("kii->ik", omega), order="C").max(axis=0)
     halvings = np.maximum(np.frexp(8 * size)[1], 0)
     omega = omega * (0.5**halvings)[:, None, None]
-    eyes = np.broadcast_to(eye, omega.shape).copy()
-    result: Array = eyes + omega / terms
-    for n in range(terms - 1, 0, -1):
-        result = omega @ result
-        result *= 1 / n
-        result += eyes
+    result: Array = omega / math.factorial(terms)
+    for n in reversed(range(terms)):  # Horner's rule
+        diagonal = np.einsum("kii->ik", result)
+        np.add(diagonal, 1 / math.factorial(n), out=diagonal, order="C")
+        result = omega @ result if n else result
     for done in range(halvings.max(initial=0)):
         more = halvings > done
         result[more] = result[more] @ result[more]
@@ -78,10 +77,9 @@ def running_product(steps: Array) -> Array:
 def group_products(steps: Array, edges: Indices) -> Array:
     """The product of steps[edges[n]:edges[n + 1]] for each n, again by pairs."""
     while len(steps) > len(edges) - 1:
-        lengths = np.diff(edges)
-        position = np.arange(len(steps)) - np.repeat(edges[:-1], lengths)
-        second = np.flatnonzero(position % 2)
-        paired = steps.copy()
-        paired[second - 1] = steps[second - 1] @ steps[second]
-        steps, edges = paired[position % 2 == 0], np.append(0, np.cumsum((lengths + 1) // 2))
+        lengths = edges[1:] - edges[:-1]
+        odd = lengths % 2 == 1
+        if odd.any():  # fill these groups up with an identity
+            steps = np.insert(steps, edges[1:][odd], np.eye(steps.shape[-1]), axis=0)
+        steps, edges = steps[::2] @ steps[1::2], np.append(0, np.cumsum((lengths + 1) // 2))
     return steps

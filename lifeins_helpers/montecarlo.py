@@ -74,6 +74,15 @@ class Lives:
             codes[jumps.who[jumps.t <= t + SAME_TIME]] = jumps.target
         return pd.Series(self._named(codes), name="state").rename_axis("life")
 
+    def first_entry(self, state: str) -> Array:
+        """When each life first is in the state, or inf if not by `until`. For "dead" this is τ."""
+        wanted = state_index(self.model.states, state)
+        times = np.full(self._n, 0.0 if wanted == self._first else np.inf)
+        for _, target, who, t in self._jumps:
+            if target == wanted:
+                times[who] = np.minimum(times[who], t)
+        return times
+
     def jumps(self) -> pd.DataFrame:
         """Every jump, by life and then by time, in the columns life, t, from and to."""
         blocks = [Jumps(0, 0, np.empty(0, np.int32), np.empty(0)), *self._jumps]

@@ -77,7 +77,8 @@ def colour(state: str, states: Sequence[str] = ()) -> str:
     if state in _STATE_COLOURS:
         return PALETTE[_STATE_COLOURS[state]]
     taken = [_STATE_COLOURS.get(name) for name in states]
-    free = [value for name, value in PALETTE.items() if name not in taken] or ["black"]
+    order = ["green", "purple", "red", "sky", "blue", "orange", "grey"]  # the usual states' last
+    free = [PALETTE[name] for name in order if name not in taken] or ["black"]
     others = [name for name in (*states, state) if name not in _STATE_COLOURS]
     return free[others.index(state) % len(free)]
 
@@ -87,8 +88,10 @@ def axes(x: str, y: str, title: str = "", ax: Axes | None = None) -> Axes:
     ax = ax or plt.subplots()[1]
     ax.set(xlabel=x, ylabel=y)
     ax.set_title(title)
-    ax.xaxis.set_major_formatter(_Thousands())
-    ax.yaxis.set_major_formatter(_Thousands())
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(_Thousands())
+    if ax.get_xscale() == "linear":
+        ax.locator_params(axis="x", steps=[1, 2, 5, 10])  # whole years, not 2.5 and 7.5
     return ax
 
 

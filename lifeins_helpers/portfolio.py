@@ -54,25 +54,25 @@ def value_portfolio(
     )
     c = {name: book[name].to_numpy(float) for name in book.columns[1:]}
     years = np.arange(c["term"].max() + 1)
-    hazard = np.zeros((len(years) - 1, len(book)))
+    q = np.zeros((len(years) - 1, len(book)))
     which, rates = pd.factorize(book["mortality"], use_na_sentinel=False)
     for k, rate in enumerate(rates):
         rows = np.flatnonzero(which == k) if len(rates) > 1 else slice(None)
-        hazard[:, rows] = _yearly_hazard(rate, c["age"][rows], c["term"][rows], years)
-    p, v = np.exp(-hazard), np.exp(-np.diff(grid.cumulative(Interest(r), years)))
+        q[:, rows] = _dying(rate, c["age"][rows], c["term"][rows], years)
+    p, v = 1 - q, np.exp(-np.diff(grid.cumulative(Interest(r), years)))
 
     benefits, paying = np.zeros((2, len(years), len(book)))  # `paying` values a premium of 1
     benefits[c["term"].astype(int), np.arange(len(book))] = c["survival_benefit"]
     for n in reversed(range(len(years) - 1)):
         pre = c["pension"] * ((c["pension_start"] <= n) & (n < c["term"]))
-        post = -np.expm1(-hazard[n]) * c["death_benefit"]
-        benefits[n] += pre + v[n] * (post + p[n] * benefits[n + 1])
+        benefits[n] += pre + v[n] * (q[n] * c["death_benefit"] + p[n] * benefits[n + 1])
         paying[n] = (n < c["premium_years"]) + v[n] * p[n] * paying[n + 1]
     pi = c["premium"]
     if premium is None:  # a policy with no premiums left is paid up
         pi = np.divide(benefits[0], paying[0], out=np.zeros(len(book)), where=paying[0] > 0)
     survival = np.ones_like(benefits)
-    np.cumprod(p, axis=0, out=survival[1:])
+    for n in range(len(p)):
+        survival[n + 1] = survival[n] * p[n]
     benefits -= pi * paying
     reserves, alive = (
         pd.DataFrame(x.T, book.index, pd.RangeIndex(len(years), name="t"), copy=False)
@@ -83,8 +83,8 @@ def value_portfolio(
 
 def _columns(mortality: Any, **columns: ArrayLike) -> pd.DataFrame:
     """The arguments as one checked table."""
-    given = {"mortality": mortality, **columns}
-    sizes = {name: np.size(x) for name, x in given.items() if np.ndim(x)}
+    given: dict[str, Any] = {"mortality": mortality, **columns}
+    sizes = {name: len(x) for name, x in given.items() if pd.api.types.is_list_like(x)}
     labels = [x.index for x in given.values() if isinstance(x, pd.Series)]
     if len(set(sizes.values())) > 1 or not all(index.equals(labels[0]) for index in labels):
         raise ValueError(f"The columns do not line up ({sizes}): take them all from one table.")
@@ -114,11 +114,12 @@ def _columns(mortality: Any, **columns: ArrayLike) -> pd.DataFrame:
     return book
 
 
-def _yearly_hazard(rate: NumberOrFunction, age: Array, term: Array, years: Array) -> Array:
-    """∫μ over each year [n, policy] of each policy's term, and 0 after it."""
+def _dying(rate: NumberOrFunction, age: Array, term: Array, years: Array) -> Array:
+    """q = 1 - exp(-∫μ) for each year [n, policy] of each policy's term, and 0 after it."""
     ages, which = np.unique(age, return_inverse=True)
     longest = np.zeros(len(ages))
     np.maximum.at(longest, which, term)
     t = ages - ages[0] + np.minimum(years[:, None], longest)
     cumulative = grid.cumulative(Curve("The mortality", rate, age=ages[0]), t)
-    return np.where(years[:-1, None] < term, np.diff(cumulative, axis=0)[:, which], 0)
+    q: Array = -np.expm1(-np.diff(cumulative, axis=0))
+    return q.take(which, axis=1) * (years[:-1, None] < term)

@@ -24,7 +24,7 @@ def solve(s: Schedule, order: int = 1) -> tuple[Array, Array]:
     h, eye = np.diff(s.t), np.eye(size)
     at = np.zeros((len(s.t), 1 + size * order))
     at[-1] = _paying(eye, s.lumps[-1, :, None], order)[:, 0]
-    after = np.zeros_like(at)
+    after, has_lumps = np.zeros_like(at), np.asarray(s.lumps.any(axis=1))
     with np.errstate(all="ignore"):
         for part in batches(len(h), at.shape[1]):
             if s.discrete:
@@ -32,8 +32,8 @@ def solve(s: Schedule, order: int = 1) -> tuple[Array, Array]:
             elif len(s.moves) == 1:  # Euler
                 steps = np.eye(at.shape[1]) + h[part, None, None] * _slope(s, part, order)[0]
             else:
-                steps = one_step(_slope(s, part, order), h[part], terms=9 + order)
-            due = np.flatnonzero(s.lumps[part].any(axis=1))
+                steps = one_step(_slope(s, part, order), h[part], terms=8 + order)
+            due = np.flatnonzero(has_lumps[part])
             plain = steps[due]
             steps[due] = _paying(eye, s.lumps[part][due, :, None], order) @ plain
             x = sweep_back(steps, at[part.stop, :, None])
@@ -76,6 +76,8 @@ def _paying(weights: Array, amounts: Array, order: int) -> Array:
     for power in range(order):
         for q in range(power + 1, order + 1):
             result[..., _block(q, size), _block(q - power, size)] = comb(q, power) * term
+        if not amounts.any():
+            break
         term = term * amounts
         result[..., _block(power + 1, size), 0] = np.einsum("...ij->...i", term)
     return result
@@ -102,7 +104,8 @@ def _slope(s: Schedule, part: slice, order: int) -> Array:
         else:
             below = np.einsum("...ii->...i", a[..., _block(q, size), _block(q - 1, size)])
             below += q * s.annuity[:, part]
-    diagonal[..., _block(1, size)] += np.einsum("...ij,...ij->...i", moves, s.refund[:, part])
+    if s.refund[:, part].any():
+        diagonal[..., _block(1, size)] += np.einsum("...ij,...ij->...i", moves, s.refund[:, part])
     return a
 
 

@@ -1,5 +1,7 @@
 """Premiums, reserves and moments of a policy, on a model or a chain."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -109,4 +111,10 @@ def _values(
         off = np.abs(s.t[grid.nearest(s.t, t)] - t) > SAME_TIME
         values[off] = euler.between(s.t, at, after, t[off])
     values[t > end + SAME_TIME] = 0
-    return pd.DataFrame(values, index=pd.Index(t, name="t"), columns=list(model.states))
+    return pd.DataFrame(values, pd.Index(t, name="t"), _columns(model.states).view(), copy=False)
+
+
+@lru_cache
+def _columns(states: tuple[str, ...]) -> pd.Index:
+    """pandas takes as long over an index of names as Thiele's equation does over a short policy."""
+    return pd.Index(states)

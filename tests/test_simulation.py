@@ -61,6 +61,16 @@ def test_jumps_join_up_into_paths():
     assert by_life["t"].diff().min() > 0
 
 
+def test_first_entry_is_the_earliest_jump_into_the_state():
+    lives = li.simulate(three_states(), 500, until=60, seed=4)
+    earliest = lives.jumps().query("to == 'disabled'").groupby("life")["t"].min()
+    assert (
+        lives.first_entry("disabled").tolist()
+        == earliest.reindex(range(500), fill_value=np.inf).tolist()
+    )
+    assert not lives.first_entry("active").any()
+
+
 def test_a_life_that_is_paid_nothing_is_worth_exactly_zero():
     values = li.simulate(three_states(), 100_000, 80, 5).present_values(disability_pension(), 0.03)
     assert np.mean(values == 0) == pytest.approx(0.287973, abs=0.006)
