@@ -1,5 +1,6 @@
 """Where a life can go in one step, how likely that is, and how far it shifts the present value."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,8 @@ from .checks import Array, room_for
 from .matrices import one_step, running_product
 from .payoffs import payoffs
 from .schedule import Schedule
+
+HEAVIER = 4  # branches need as much memory as a schedule with this many times the states
 
 _EIGHTHS = (np.arange(8) + 0.5) / 8
 _ONE_JUMP = _EIGHTHS - 0.5  # the time of a jump is uniform in its step
@@ -25,7 +28,7 @@ class Branches:
     """
 
     start: Array  # [i]: the value of a life that never leaves i
-    rounding: float  # two values this close are one value
+    noise: float  # the solver's error in a value
     stay: Array  # [step, i]: the probability of no jump
     once: Array  # one jump
     often: Array  # two or more
@@ -42,28 +45,27 @@ def knots_for(s: Schedule, first: int, fineness: int) -> Array:
     rates = s.moves[1] * h[:, None, None] * (1 - np.eye(p.shape[1]))
     arriving = np.einsum("ki,kij->kj", np.maximum(p[:-1], p[1:]).clip(0), rates)
     once, twice = arriving.sum(axis=1), np.einsum("kj,kjl->k", arriving, rates)
-    parts = np.ceil(fineness * np.maximum(once / 0.008, np.sqrt(twice / 1e-4)))
+    blur = math.sqrt(max(1, once.sum() / 3))  # the more jumps, the less each one's timing shows
+    parts = np.ceil(fineness / blur * np.maximum(once / 0.008, np.sqrt(twice / 1e-4)))
     parts = np.maximum(parts, np.ceil(rates.sum(axis=2).max(axis=1) / 20)).clip(1)
-    room_for(parts.sum(), 4 * p.shape[1], "The lives jump too often: use moments or simulate.")
+    if fineness == 1:  # and one finer grid, to check it
+        room_for(2 * parts.sum(), HEAVIER * p.shape[1], "Use moments or simulate instead.")
     return np.append(grid.split(s.t[:-1], s.t[1:], parts.astype(np.intp))[0], s.t[-1])
 
 
 def branches(s: Schedule) -> Branches:
     """The branches of a schedule whose refunds are settled. A model's rates are step means here."""
     pay, eye = payoffs(s), np.eye(s.lumps.shape[1])
-    scale = max(np.abs(pay.jumping).max(initial=0), np.abs(pay.staying).max())
-    rounding, shift = 1e-12 * scale, pay.jumping[0]
+    noise, shift = pay.noise, pay.jumping[0]
     if s.discrete:
         p = s.moves[0]
         moves, none = np.stack([shift, p]), np.zeros((2, *p.shape))
         once, never = np.stack([shift, p * (1 - eye)]), np.zeros(len(p), dtype=bool)
         stay = np.einsum("kii->ki", p)
-        return Branches(
-            pay.staying, rounding, stay, once, none, moves, none[..., None], never, none
-        )
+        return Branches(pay.staying, noise, stay, once, none, moves, none[..., None], never, none)
 
     rates = np.tensordot(grid.WEIGHTS, s.moves, 1) * np.diff(s.t)[:, None, None]
-    is_flat = np.abs(pay.jumping[1:]).sum(axis=0) <= 100 * rounding
+    is_flat = np.abs(pay.jumping[1:]).sum(axis=0) <= noise
     flat, stay = rates * is_flat, np.exp(np.einsum("kii->ki", rates))
     w = np.tensordot(np.vander(grid.NODES, 4, increasing=True), pay.jumping, 1)
     every, only_flat = _over_step(rates, rates * w), _over_step(flat, flat * shift)
@@ -76,7 +78,7 @@ def branches(s: Schedule) -> Branches:
     for j in range(len(eye)):  # is going to j and then jumping to l the same as going to l?
         gap = timeless[0][:, :, j, None] + shift[:, None, j] - timeless[0]
         used = (timeless[1][:, :, j, None] * timeless[1] * flat[:, None, j]) > 0
-        route_matters |= (used & (np.abs(gap) > 1000 * rounding)).any(axis=(1, 2))
+        route_matters |= (used & (np.abs(gap) > noise)).any(axis=(1, 2))
 
     slope = pay.jumping[1:].sum(axis=0)
     trips = rates * rates.swapaxes(1, 2) * (1 - eye)  # from i to j and back
@@ -87,7 +89,7 @@ def branches(s: Schedule) -> Branches:
     ]
     return Branches(
         start=pay.staying,
-        rounding=rounding,
+        noise=noise,
         stay=stay,
         once=_mean_shift(once),
         often=_mean_shift(often),

@@ -71,9 +71,14 @@ def numbers(name: str, values: ArrayLike, low: float = 0) -> Array:
     return result.astype(float)
 
 
+def most_steps(states: int) -> int:
+    """The longest grid allowed."""
+    return min(MAX_STEPS, MAX_ENTRIES // states**2)
+
+
 def room_for(steps: float, states: int, mend: str) -> None:
     """Refuse a grid that is too large, before it is built."""
-    limit = min(MAX_STEPS, MAX_ENTRIES // states**2)
+    limit = most_steps(states)
     if steps > limit:
         raise ValueError(f"This needs {steps:,.0f} steps, and the limit is {limit:,}. {mend}")
 

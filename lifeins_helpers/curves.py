@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -53,11 +54,8 @@ class Curve:
 
     def _evaluate(self, function: Callable[[Any], Any], t: Array) -> Array:
         with np.errstate(all="ignore"):
-            try:
-                values = np.asarray(function(t + (self.age or 0)))
-            except Exception:  # written with `if` or `math`; a real fault comes back below
-                values = np.empty(0)
-            if values.shape != t.shape:
+            values = self._all_at_once(function, t)
+            if values is None:
                 values = np.asarray(self._one_at_a_time(function, t))
         if values.shape != t.shape or values.dtype.kind not in "biuf":
             for time, value in zip(t, values.tolist(), strict=True):
@@ -69,6 +67,27 @@ class Curve:
             number(f"{self.name} at {self.where(t[first])}", values[first], self.low)
         return values
 
+    def _all_at_once(self, function: Callable[[Any], Any], t: Array) -> Array | None:
+        """The function of the whole array, if that is what it gives for the numbers one by one.
+
+        It need not be: np.vectorize, for one, rounds everything down if the first value is a 0.
+        """
+        shift = self.age or 0
+        try:
+            values = np.asarray(function(t + shift))
+        except Exception:  # written with `if` or `math`; a real fault comes back one at a time
+            return None
+        if values.shape != t.shape:
+            return None
+        with suppress(Exception):  # written for arrays only
+            if values.dtype.kind != "f":
+                return np.asarray(self._one_at_a_time(function, t))
+            if not hasattr(function, "breaks"):  # K2013, tables and yield curves need no check
+                for k in range(len(t) - 1, 0, -max(1, len(t) // 7)):
+                    if not math.isclose(function(float(t[k]) + shift), values[k]):
+                        return None
+        return values
+
     def _one_at_a_time(self, function: Callable[[Any], Any], t: Array) -> list[Any]:
         values: list[Any] = []
         try:
@@ -76,5 +95,8 @@ class Curve:
                 values.append(function(x))
         except (ArithmeticError, LookupError, TypeError, ValueError) as error:
             kind = TypeError if isinstance(error, TypeError) else ValueError
-            raise kind(f"{self.name} fails at {self.where(t[len(values)])}: {error}") from error
+            look_up = isinstance(error, KeyError) or "indices" in str(error)
+            mend = ". It is not asked at whole numbers only: look up int(x), not x." * look_up
+            where = self.where(t[len(values)])
+            raise kind(f"{self.name} fails at {where}: {error}{mend}") from error
         return values

@@ -1,14 +1,15 @@
 """The distribution of a policy's prospective value."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import thiele
-from .branches import branches, knots_for
-from .checks import SAME_TIME, Array, number, numbers, state_index, warn
+from .branches import HEAVIER, branches, knots_for
+from .checks import SAME_TIME, Array, most_steps, number, numbers, state_index, warn
 from .curves import NumberOrFunction
 from .masses import follow
 from .models import Chain, Model, check_life
@@ -87,17 +88,20 @@ def distribution(
     while True:
         if not base.discrete:
             knots = knots_for(base, first, fineness)
-            s = thiele.settle(tabulate(model, policy, r, knots, settling=True))
+            with warnings.catch_warnings(action="ignore"):  # `base` has given them
+                s = thiele.settle(tabulate(model, policy, r, knots, settling=True))
         points = 500 * fineness
-        values, weights, exact = follow(branches(s), first, points)
+        b = branches(s)
+        values, weights, exact = follow(b, first, points)
         variance = second - mean**2
-        if variance < 1e-6 * second:  # rounding has eaten the difference
+        if variance < max(1e-6 * second, 1e6 * b.noise**2):  # lost in the moments' own error
             variance = float((values - values @ weights) ** 2 @ weights)
         law = Distribution(values, weights, exact, mean, math.sqrt(variance))
         gap = _gap(law, coarser) if coarser else 1.0
         if exact or gap < TOLERANCE:
             return law
-        if coarser and 4 * len(s.t) * points * len(model.transitions) > MAX_WORK:
+        too_long = 2 * len(s.t) > most_steps(HEAVIER * len(model.states))
+        if coarser and (too_long or 4 * len(s.t) * points * len(model.transitions) > MAX_WORK):
             warn(
                 f"The cdf may be off by {gap:.1g}, more than the usual {TOLERANCE:g}: the lives "
                 "jump too often for the grid. mean() and std() are accurate. Check with simulate."

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .checks import warn
@@ -25,12 +26,26 @@ def write_csv(
     """
     if not isinstance(table, pd.DataFrame):
         raise TypeError(f"write_csv needs a DataFrame, not a {type(table).__name__}.")
-    safe = table.astype(object).map(_as_text).rename(index=_as_text, columns=_as_text)
-    safe.index.names = list(map(_as_text, safe.index.names))
-    safe.columns.names = list(map(_as_text, safe.columns.names))
-    text = safe.infer_objects().to_csv(sep=sep, decimal=decimal)
-    content = text.encode("utf-8-sig")  # Excel needs the mark to read æ, ø and å
+    if len(sep) != 1 or decimal not in (".", ","):
+        raise ValueError(
+            f"sep={sep!r}, decimal={decimal!r}: give one character each, as ';' and ','."
+        )
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, float | np.floating) and not np.isnan(value):
+            return str(value).replace(".", decimal)
+        return _NOT_PLAIN.sub("'", value) if isinstance(value, str) else value
+
+    safe = table.astype(object).apply(
+        lambda column: pd.Series(map(cell, column), column.index, object)
+    )
+    safe = safe.rename(index=cell, columns=cell)
+    safe.index.names = list(map(cell, safe.index.names))
+    safe.columns.names = list(map(cell, safe.columns.names))
+    content = safe.to_csv(sep=sep).encode("utf-8-sig")  # Excel needs the mark to read æ, ø and å
     wanted = Path(path).expanduser()
+    if wanted.suffix.lower() in (".xls", ".xlsx"):
+        raise ValueError(f"This writes CSV, not {wanted.name}: name it {wanted.stem}.csv.")
     if not wanted.parent.is_dir():
         raise ValueError(f"There is no folder {str(wanted.parent)!r}: make it, or choose another.")
     others = (wanted.with_stem(f"{wanted.stem}-{n}") for n in count(2))
@@ -41,7 +56,3 @@ def write_csv(
     if free != wanted:
         warn(f"{wanted.name} holds something else and was kept. The table is in {free.name}.")
     return free
-
-
-def _as_text(value: Any) -> Any:
-    return _NOT_PLAIN.sub("'", value) if isinstance(value, str) else value

@@ -16,10 +16,12 @@ MONTH = 1 / 12
 NODES = 0.5 + math.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
 WEIGHTS = np.array([5, 8, 5]) / 18
 TO_POWERS = np.linalg.inv(np.vander(NODES, increasing=True))  # node values -> c0 + c1 u + c2 u²
+TO_INTEGRAL = np.vstack([np.zeros(3), TO_POWERS / [[1], [2], [3]]])  # -> its integral up to u
 INSIDE = 2 * SAME_TIME  # a jump this close to a knot, as in floor(t + 1e-9), is at the knot
 
 _SAMPLES = np.array([0, *NODES, 1])
 _GAUSS_LESS_SIMPSON = np.array([0, *WEIGHTS, 0]) - np.array([1, 0, 4, 0, 1]) / 6
+_LOPSIDED = np.array([-1, 1 / np.ptp(NODES), 0, -1 / np.ptp(NODES), 1])  # sees even staircases
 _SHORTEST = 1e-10
 _ROUGH = 1e-11  # allowed gap between Gauss's and Simpson's integrals, over the curve's size
 _JUMP = 1e-4  # that gap, per year of the step, where a curve does not look continuous
@@ -95,7 +97,7 @@ def resolve(
         f = values[varying]
         usual = np.abs(f[:, 1:4]).max(axis=1) if usual is None else usual
         scale = np.maximum(usual[:, ancestor], np.abs(f).max(axis=1)) + 1e-300
-        rough = np.abs(_GAUSS_LESS_SIMPSON @ f) / scale
+        rough = np.abs(_GAUSS_LESS_SIMPSON @ f) / scale + (_LOPSIDED @ f / scale) ** 2
         change = (np.abs(f[:, 4] - f[:, 0]) / scale).max(axis=0, initial=least_change)
         stiff = change * np.minimum(h * speed, 1e30) ** 5 / _STIFF
         roughest = rough.max(axis=0, initial=0)
@@ -115,7 +117,7 @@ def resolve(
         left, right = split(left[~done], right[~done], parts.astype(np.intp))
         ancestor = np.repeat(ancestor[~done], parts.astype(np.intp))
     for curve, times in jumps.items():
-        _warn_of_jumps(curve, times)
+        _warn_of_jumps(curve, np.sort(times), knots)
     starts = np.concatenate(lefts)
     order = np.argsort(starts, kind="stable")
     return np.append(starts[order], knots[-1]), np.concatenate(kept, axis=2).take(order, axis=2)
@@ -126,14 +128,29 @@ def cumulative(curve: Curve, times: Array) -> Array:
     start, end = times.min(), times.max()
     if not callable(curve.source):
         return np.asarray(curve.source * (times - start))
-    knots = merge(start, end, curve.breaks, times.ravel(), multiples(MONTH, start, end))
-    knots, values = resolve([curve], [0], knots)
-    integral: Array = np.append(0, np.cumsum(WEIGHTS @ values[0] * np.diff(knots)))
-    return integral[nearest(knots, times)]
+    if end <= start + SAME_TIME:
+        return np.zeros(times.shape)
+    knots, values = resolve(
+        [curve], [0], merge(start, end, curve.breaks, multiples(MONTH, start, end))
+    )
+    h = np.diff(knots)
+    _, c1, c2, c3 = TO_INTEGRAL @ values[0] * h
+    before = np.append(0, np.cumsum(c1 + c2 + c3))
+    k = np.searchsorted(knots[1:-1], times, side="right")
+    u = (times - knots[k]) / h[k]
+    return np.asarray(before[k] + u * (c1[k] + u * (c2[k] + u * c3[k])))
 
 
-def _warn_of_jumps(curve: Curve, times: list[float]) -> None:
-    places = list(dict.fromkeys(curve.where(t) for t in sorted(times)))
+def _warn_of_jumps(curve: Curve, times: Array, knots: Array) -> None:
+    """Report where a curve stayed rough. At a knot, that cannot be for want of a break."""
+    at_knot = np.abs(knots[nearest(knots, times)] - times) < 5 * INSIDE
+    if at_knot.any():
+        warn(
+            f"{curve.name} grows without bound near {curve.where(times[at_knot][0])}, so the "
+            "result may be inaccurate. Stop short of that point, or cap the function there."
+        )
+        return
+    places = list(dict.fromkeys(curve.where(t) for t in times))
     others = f" and at {len(places) - 1:,} more places" if len(places) > 1 else ""
     owner = "a policy piece" if curve.age is None else "the model"
     warn(

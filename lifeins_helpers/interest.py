@@ -30,6 +30,8 @@ class Interest(Curve):
 
 
 def _fraction(name: str, rate: float) -> float:
+    if 1 - 1e-6 < rate < 1:
+        raise ValueError(f"{name} is {rate:g}, as v(0) is. Give the force of interest, not v(t).")
     if abs(rate) >= 1:
         raise ValueError(
             f"{name} is {rate:g}, which means {100 * rate:g} % a year. "

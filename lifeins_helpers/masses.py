@@ -13,6 +13,7 @@ import numpy as np
 
 from .branches import Branches
 from .checks import Array
+from .progress import with_progress
 
 NONE = np.empty((2, 0))  # a set of masses is an array with two rows: values and probabilities
 
@@ -22,24 +23,26 @@ def follow(b: Branches, first: int, points: int) -> tuple[Array, Array, bool]:
     steps, size = b.stay.shape
     final = (b.stay == 1).all(axis=0)  # states that nobody leaves
     most_atoms = max(2000, min(200_000, 5_000_000 // max(steps, 1)))
+    rounding = b.noise / 1000  # two values this close are one value
     atoms, clouds = [NONE] * size, [NONE] * size
     atoms[first] = np.array([[b.start[first]], [1.0]])
     ended_atoms: list[Array] = []
     ended_cloud: list[Array] = []
     exact, waiting = True, 0
-    for k in range(steps):
+    reached = [np.flatnonzero(row) for row in (b.once[1] + b.often[1]).sum(axis=0)]
+    for k in with_progress(f"The law on {points:,} points", range(steps)):
         arriving = [[_moved(cloud, 0, b.stay[k, i])] for i, cloud in enumerate(clouds)]
         for i in np.flatnonzero(~final).tolist():
             outline = _thinned([clouds[i]], points // 8)  # enough for the little that jumps twice
-            for j in range(size):
+            for j in reached[i]:
                 arriving[j].append(_moved(clouds[i], *b.once[:, k, i, j]))
                 arriving[j].append(_moved(outline, *b.often[:, k, i, j]))
                 arriving[j].append(timed := _moved(atoms[i], *b.timed[:, k, i, j]))
                 exact = exact and not timed.size
         if b.route_matters[k]:
-            atoms = _any_moves(atoms, b.timeless_rates[0, k], b.timeless_rates[1, k], b.rounding)
+            atoms = _any_moves(atoms, b.timeless_rates[0, k], b.timeless_rates[1, k], rounding)
         else:
-            atoms = _one_move(atoms, b.timeless[0, k], b.timeless[1, k], b.rounding)
+            atoms = _one_move(atoms, b.timeless[0, k], b.timeless[1, k], rounding)
         for i in range(size):
             if final[i]:
                 ended_atoms.append(atoms[i])
@@ -57,10 +60,11 @@ def follow(b: Branches, first: int, points: int) -> tuple[Array, Array, bool]:
     masses = np.concatenate(ended_atoms + atoms, axis=1)
     if not exact:
         light = masses[1] < 1e-9
-        cloud = _thinned([*ended_cloud, *clouds, masses[:, light]], 20 * points)
+        cloud = _thinned([*ended_cloud, *map(_smoothed, clouds), masses[:, light]], 20 * points)
         masses = np.concatenate([masses[:, ~light], cloud], axis=1)
-    values, weights = _united([masses], b.rounding)
-    return np.where(np.abs(values) <= b.rounding, 0, values), weights / weights.sum(), exact
+    masses[0, np.abs(masses[0]) <= b.noise] = 0
+    values, weights = _united([masses], rounding)
+    return values, weights / weights.sum(), exact
 
 
 def _moved(masses: Array, shift: Array | float, p: Array | float) -> Array:
@@ -113,20 +117,33 @@ def _united(parts: list[Array], rounding: float) -> Array:
 
 
 def _thinned(parts: list[Array], points: int) -> Array:
-    """At most `points` masses, by merging neighbours at their mean, least so in the tails."""
+    """About `points` masses, by merging neighbours that are both light and close, at their mean."""
     if sum(part.shape[1] for part in parts) <= points:
         return np.concatenate([NONE, *parts], axis=1)
     values, weights = _sorted(parts)
     if len(values) <= points:
         return np.array([values, weights])
     below = np.cumsum(weights)
-    starts = np.searchsorted(below - weights / 2, below[-1] * _levels(points))
-    starts = starts[starts < np.concatenate([starts[1:], [len(values)]])]
+    new = np.zeros(len(values) + 1, dtype=bool)  # where a merged mass starts
+    new[np.searchsorted(below - weights / 2, below[-1] * _levels(points))] = True
+    new[np.searchsorted(values, values[0] + (values[-1] - values[0]) * _levels(points // 4))] = True
+    starts = np.flatnonzero(new[:-1])
     mass = np.add.reduceat(weights, starts)
     return np.array([np.add.reduceat(values * weights, starts) / mass, mass])
 
 
+def _smoothed(cloud: Array) -> Array:
+    """Each mass as four, spread evenly over the room that its neighbours leave it."""
+    values, weights = _sorted([cloud])
+    if len(values) < 3:
+        return cloud
+    per_weight = np.diff(values) / (weights[1:] + weights[:-1])
+    reach = weights * np.minimum(np.append(per_weight, 0), np.append(0, per_weight))
+    spread = values + reach * np.array([[-0.75], [-0.25], [0.25], [0.75]])
+    return np.array([spread.ravel(), np.tile(weights / 4, 4)])
+
+
 @cache
 def _levels(points: int) -> Array:
-    """Probabilities from 0 up to 1, closer together at both ends."""
+    """Shares from 0 up to 1, closer together at both ends."""
     return np.sin(np.linspace(0, np.pi / 2, points, endpoint=False)) ** 2

@@ -1,10 +1,11 @@
 """The life: a Markov model in continuous time, or a chain in discrete time."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from typing import overload
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from . import grid
@@ -98,7 +99,7 @@ class Model:
         h = np.diff(knots)
         steps = np.empty((len(h), size, size))
         for part in batches(len(h), size):
-            steps[part] = one_step(self._generators(rates[..., part]), h[part])
+            steps[part] = one_step(self._generators(rates[..., part]), h[part], terms=7 + size)
         return knots, steps
 
 
@@ -196,22 +197,16 @@ def joint(first: Model | Chain, second: Model | Chain) -> Model | Chain:
                 "Use single_life, or write the couple's rates in a Model of your own."
             )
     if isinstance(first, Model) and isinstance(second, Model):
-        one, two, age = first._curves[0], second._curves[0], first.age
-
-        def first_dies(x: Array) -> Array:
-            return one(np.asarray(x - age))
-
-        def second_dies(x: Array) -> Array:
-            return two(np.asarray(x - age))
-
-        rates = {
-            ("both", "first"): second_dies,
-            ("both", "second"): first_dies,
-            ("first", "neither"): first_dies,
-            ("second", "neither"): second_dies,
-        }
-        breaks = np.append(one.breaks, two.breaks)
-        return Model(rates, age, age + breaks[np.isfinite(breaks) & (breaks > 0)])
+        deaths = [
+            ("both", "first"),
+            ("both", "second"),
+            ("first", "neither"),
+            ("second", "neither"),
+        ]
+        couple = Model(dict.fromkeys(deaths, 0), first.age)
+        (one,), (two,) = first._curves, second._curves  # each keeps its own age and breaks
+        couple._curves = [two, one, one, two]
+        return couple
     if isinstance(first, Chain) and isinstance(second, Chain) and first.step == second.step:
 
         def matrices(n: int) -> Array:
@@ -236,8 +231,8 @@ def check_life(model: Model | Chain) -> Model | Chain:
 
 
 def _state_names(states: Sequence[str]) -> tuple[str, ...]:
-    if isinstance(states, str) or not all(isinstance(name, str) for name in states):
-        raise TypeError(f"The states are {states!r}: name each with text, as in 'alive', 'dead'.")
+    if isinstance(states, str | Set) or not all(isinstance(name, str) for name in states):
+        raise TypeError(f"The states are {states!r}: list their names in order: ['alive', 'dead'].")
     if len(set(states)) < len(states):
         raise ValueError(f"The states are {states!r}: give each a name of its own.")
     count("The number of states", len(states), MAX_STATES)
@@ -247,6 +242,8 @@ def _state_names(states: Sequence[str]) -> tuple[str, ...]:
 def _stochastic(matrices: ArrayLike, states: tuple[str, ...]) -> Array:
     size = len(states)
     need = f"With {size} states, give one {size} x {size} matrix of numbers or a list of them"
+    if isinstance(matrices, pd.DataFrame) and {*matrices.index} == {*matrices} == {*states}:
+        matrices = matrices.loc[list(states), list(states)]
     try:
         given = np.array(matrices, dtype=float)
     except (TypeError, ValueError) as error:

@@ -1,9 +1,6 @@
 """Simulated lives, all at once."""
 
-import sys
-import time
-from collections.abc import Iterator, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,12 +13,10 @@ from .draws import Jumps, by_steps, exact, finder
 from .models import Chain, Model, check_life
 from .payoffs import payoffs
 from .policies import Policy, check_policy
+from .progress import with_progress
 from .schedule import tabulate
 
-T = TypeVar("T")
-
 BATCH = 2**16  # lives at a time: few enough to stay in the processor's cache
-QUIET = 2.0  # seconds before progress is shown
 
 
 class Lives:
@@ -56,7 +51,7 @@ class Lives:
         knots = np.append(s.t, self.until + 1)
         cubics = np.pad(pay.jumping.transpose(2, 3, 0, 1), [(0, 0)] * 3 + [(0, 1)])
         find, h = finder(knots), np.diff(knots)
-        for source, target, who, t in _with_progress("Valuing", self._jumps):
+        for source, target, who, t in with_progress("Valuing lives", self._jumps):
             c0, c1, c2, c3 = cubics[source, target]
             if s.discrete:  # the jump is seen at the end of its step
                 values[who] += c0[find(t - h[0] / 2)]
@@ -64,6 +59,7 @@ class Lives:
                 k = find(t)
                 u = (t - knots[k]) / h[k]
                 values[who] += c0[k] + u * (c1[k] + u * (c2[k] + u * c3[k]))
+        np.putmask(values, np.abs(values) < pay.noise, 0)
         return values
 
     def states_at(self, t: float) -> pd.Series:
@@ -125,22 +121,6 @@ def simulate(
         else exact(model, n, until, first)
     )
     jumps: list[Jumps] = []
-    for low in _with_progress("Simulating", range(0, n, BATCH)):
+    for low in with_progress("Simulating lives", range(0, n, BATCH)):
         jumps += draw(np.arange(low, min(low + BATCH, n), dtype=np.int32), rng)
     return Lives(model, n, until, first, jumps)
-
-
-def _with_progress(verb: str, work: Sequence[T]) -> Iterator[T]:
-    """The items in turn, with a percentage on the screen once they have taken a while."""
-    began, shown = time.monotonic(), None
-    for done, item in enumerate(work, start=1):
-        yield item
-        percent = 100 * done // len(work)
-        if percent != shown and time.monotonic() - began > QUIET:
-            print(
-                f"\r{verb} lives: {percent} %",
-                end="\n" * (percent == 100),
-                file=sys.stderr,
-                flush=True,
-            )
-            shown = percent

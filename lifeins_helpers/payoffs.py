@@ -13,12 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .checks import Array
-from .grid import NODES, TO_POWERS, WEIGHTS
+from .grid import NODES, TO_INTEGRAL, TO_POWERS, WEIGHTS
 from .schedule import Schedule
-
-_TO_INTEGRAL = np.vstack(
-    [np.zeros(3), TO_POWERS / [[1], [2], [3]]]
-)  # node values -> ∫_0^u, a cubic
 
 
 @dataclass
@@ -27,6 +23,11 @@ class Payoffs:
 
     staying: Array  # [i]
     jumping: Array  # [power of u, step, i, j]
+
+    @property
+    def noise(self) -> float:
+        """An amount so small beside these that it is the solver's error, and counts as 0."""
+        return 1e-9 * float(max(np.abs(self.jumping[0]).max(initial=0), np.abs(self.staying).max()))
 
 
 def payoffs(s: Schedule) -> Payoffs:
@@ -44,10 +45,10 @@ def payoffs(s: Schedule) -> Payoffs:
         ahead = np.cumsum(paid[::-1], axis=0)[::-1]
         g = ahead[None, 1:]
     else:
-        to_nodes = np.vander(NODES, 4, increasing=True) @ _TO_INTEGRAL
+        to_nodes = np.vander(NODES, 4, increasing=True) @ TO_INTEGRAL
         v_nodes = v[:-1] * np.exp(-h * (to_nodes @ s.interest))
         jumping[:3] = np.tensordot(TO_POWERS, v_nodes[..., None, None] * s.on_move, 1)
-        g = -np.tensordot(_TO_INTEGRAL, (h * v_nodes)[..., None] * s.annuity, 1)
+        g = -np.tensordot(TO_INTEGRAL, (h * v_nodes)[..., None] * s.annuity, 1)
         over_step = -g.sum(axis=0)
         paid[:-1] += over_step
         ahead = np.cumsum(paid[::-1], axis=0)[::-1]

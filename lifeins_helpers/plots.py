@@ -13,6 +13,7 @@ from matplotlib.patches import FancyArrowPatch, Patch
 from matplotlib.ticker import Formatter
 from numpy.typing import ArrayLike
 
+from .checks import count, numbers
 from .distribution import Distribution
 from .models import Chain, Model
 from .montecarlo import Lives
@@ -157,8 +158,9 @@ def state_diagram(
     return ax
 
 
-def reserves(table: pd.DataFrame, unit: str = "NOK", ax: Axes | None = None) -> Axes:
+def reserves(table: pd.DataFrame | pd.Series, unit: str = "NOK", ax: Axes | None = None) -> Axes:
     """A curve for each column of a table of reserves, but for those that are zero throughout."""
+    table = pd.DataFrame(table)
     ax = axes("Years since issue", f"Reserve ({_as_text(unit)})", ax=ax)
     ax.axhline(0, color="black", lw=0.8)
     names = list(map(str, table.columns))
@@ -174,6 +176,10 @@ def reserves(table: pd.DataFrame, unit: str = "NOK", ax: Axes | None = None) -> 
 
 def paths(lives: Lives, which: Iterable[int] | None = None, ax: Axes | None = None) -> Axes:
     """A bar for each chosen life, or the first five, coloured by its state at each age."""
+    if not isinstance(lives, Lives) or isinstance(which, int):
+        raise TypeError(
+            "paths takes what li.simulate returns, and a list of lives such as range(5)."
+        )
     ax = axes("Age (years)", "Life", ax=ax)
     chosen = list(range(min(5, len(lives))) if which is None else which)
     states, age = lives.model.states, lives.model.age
@@ -202,8 +208,13 @@ def loss_distribution(
 
     log=True keeps the small probabilities in sight beside a large atom.
     """
-    if law is None and sample is None:
+    if not isinstance(law, Distribution | None):
+        raise TypeError("The first argument is a law. Give simulated values as sample=values.")
+    if sample is not None:
+        sample = numbers("sample", sample, low=-np.inf)
+    if law is None and (sample is None or not np.size(sample)):
         raise ValueError("There is nothing to draw: give a law, a sample or both.")
+    bins = count("bins", bins, 10_000, low=2)
     ends = [*law.quantile([1e-5, 1 - 1e-5])] if law else []
     ends += [np.min(sample), np.max(sample)] if sample is not None else []
     low, high = min(ends), max(ends)

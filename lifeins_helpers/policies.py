@@ -86,13 +86,12 @@ class Policy:
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: float) -> "Policy":
-        return self * (1 / number("What divides a policy", divisor))
+        return self * (1 / divisor)
 
 
 def annuity(
     state: States,
     amount: NumberOrFunction,
-    *,
     start: float = 0,
     end: float | None = None,
     breaks: ArrayLike = (),
@@ -116,7 +115,6 @@ def on_transition(
     source: States,
     target: States,
     amount: NumberOrFunction,
-    *,
     start: float = 0,
     end: float | None = None,
     breaks: ArrayLike = (),
@@ -133,7 +131,6 @@ def refund(
     source: States,
     target: States,
     fraction: float = 1,
-    *,
     start: float = 0,
     end: float | None = None,
 ) -> Policy:

@@ -1,6 +1,6 @@
 """Many yearly policies on single lives, valued in one backward recursion."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,7 +42,7 @@ def value_portfolio(
     (the whole term unless given). Without `premium`, it follows from the equivalence principle.
     """
     book = _columns(
-        mortality,
+        0 if callable(mortality) else mortality,
         age=age,
         term=term,
         death_benefit=death_benefit,
@@ -56,7 +56,7 @@ def value_portfolio(
     years = np.arange(c["term"].max() + 1)
     q = np.zeros((len(years) - 1, len(book)))
     which, rates = pd.factorize(book["mortality"], use_na_sentinel=False)
-    for k, rate in enumerate(rates):
+    for k, rate in enumerate([mortality] if callable(mortality) else rates):
         rows = np.flatnonzero(which == k) if len(rates) > 1 else slice(None)
         q[:, rows] = _dying(rate, c["age"][rows], c["term"][rows], years)
     p, v = 1 - q, np.exp(-np.diff(grid.cumulative(Interest(r), years)))
@@ -84,7 +84,12 @@ def value_portfolio(
 def _columns(mortality: Any, **columns: ArrayLike) -> pd.DataFrame:
     """The arguments as one checked table."""
     given: dict[str, Any] = {"mortality": mortality, **columns}
-    sizes = {name: len(x) for name, x in given.items() if pd.api.types.is_list_like(x)}
+    sizes = {}
+    for name, x in given.items():
+        if isinstance(x, Iterator | Set | Mapping) or getattr(x, "ndim", 0) > 1:
+            raise TypeError(f"{name} is a {type(x).__name__}: give one value, a list or a column.")
+        if pd.api.types.is_list_like(x):
+            sizes[name] = len(x)
     labels = [x.index for x in given.values() if isinstance(x, pd.Series)]
     if len(set(sizes.values())) > 1 or not all(index.equals(labels[0]) for index in labels):
         raise ValueError(f"The columns do not line up ({sizes}): take them all from one table.")

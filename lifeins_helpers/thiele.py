@@ -32,7 +32,7 @@ def solve(s: Schedule, order: int = 1) -> tuple[Array, Array]:
             elif len(s.moves) == 1:  # Euler
                 steps = np.eye(at.shape[1]) + h[part, None, None] * _slope(s, part, order)[0]
             else:
-                steps = one_step(_slope(s, part, order), h[part], terms=8 + order)
+                steps = one_step(_slope(s, part, order), h[part], terms=order + max(8, 5 + size))
             due = np.flatnonzero(has_lumps[part])
             plain = steps[due]
             steps[due] = _paying(eye, s.lumps[part][due, :, None], order) @ plain

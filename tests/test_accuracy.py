@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from examples import LIVING, death, endowment, onset, three_states
 from independent import moments_by_ode
@@ -125,7 +126,7 @@ def test_a_jump_nudged_against_rounding_counts_as_declared():
 
 
 def test_a_rate_that_is_infinite_at_birth_is_reported():
-    with pytest.warns(UserWarning, match="at age 0"):
+    with pytest.warns(UserWarning, match="grows without bound near age 0"):
         li.probabilities(li.single_life(lambda x: 0.1 / x**0.5, age=0), [1])
 
 
@@ -136,7 +137,7 @@ def test_a_corner_needs_no_declaring():
 
 def test_a_rate_that_explodes_is_reported():
     life = li.single_life(lambda x: 1 / (100 - x), age=40)
-    with pytest.warns(UserWarning, match="at age 100"):
+    with pytest.warns(UserWarning, match="grows without bound near age 100"):
         assert li.single_premium(life, li.annuity("alive", 1, end=60), 0) == close(30)
 
 
@@ -149,6 +150,53 @@ def test_functions_of_one_number_at_a_time():
         lambda x: np.max(0.02),
     ):
         assert li.single_premium(li.single_life(rate, 40), annuity, lambda t: 0.03) == close(exact)
+
+
+@pytest.mark.parametrize(
+    "amount",
+    [
+        np.vectorize(lambda t: 0 if t < 10 else 1.5),
+        lambda t: 1.0 * np.vectorize(lambda s: 0 if s < 10 else 1.5)(t),
+        lambda t: 0.0 * t if np.any(t < 10) else 1.5 + 0 * t,
+    ],
+)
+def test_functions_that_take_an_array_and_get_it_wrong(amount):
+    annuity = li.annuity("alive", amount, end=20, breaks=[10])
+    assert li.single_premium(li.single_life(0, 40), annuity, 0) == close(15)
+
+
+def test_an_even_staircase_does_not_pass_for_a_line():
+    with pytest.warns(UserWarning, match="not declared"):
+        annuity = li.annuity("alive", lambda t: int(60 * t), end=1)
+        found = li.single_premium(li.single_life(0, 40), annuity, 0.5)
+    k = np.arange(60)
+    assert found == close(k @ (np.exp(-k / 120) - np.exp(-(k + 1) / 120)) / 0.5)
+
+
+def test_a_couple_reports_a_jump_at_its_owner_s_age():
+    couple = li.joint(li.single_life(0, 71.7), li.single_life(two_rates, age=40))
+    with pytest.warns(UserWarning, match=r"breaks=\[50\.123\]"):
+        li.probabilities(couple, [20])
+
+
+def test_a_long_row_of_states_within_one_month():
+    model = li.Model({(f"s{i}", f"s{i + 1}"): 0.1 for i in range(11)}, age=0)
+    exact = math.exp(-0.1 / 12) * (0.1 / 12) ** 10 / math.factorial(10)
+    assert li.probabilities(model, 1 / 12)["s0", "s10"].item() == close(exact)
+
+
+def test_a_labelled_matrix_is_read_by_its_labels():
+    table = pd.DataFrame([[0.1, 0.9], [1, 0]], index=["a", "b"], columns=["b", "a"])
+    assert li.Chain(table, ["a", "b"]).matrices(1)[0].tolist() == [[0.9, 0.1], [0, 1]]
+
+
+def test_a_riskless_policy_is_worth_exactly_nothing():
+    life, premiums = li.single_life(death, 40), li.annuity("alive", 1, end=20)
+    savings = li.lump_sum("alive", 1e6, at=20) + li.refund("alive", "dead", end=20)
+    policy = savings - li.level_premium(life, savings, premiums, 0.03) * premiums
+    law = li.distribution(life, policy, 0.03)
+    assert (law.values.tolist(), law.std()) == ([0], 0)
+    assert not li.simulate(life, 1000, 20, seed=1).present_values(policy, 0.03).any()
 
 
 def test_an_amount_is_not_asked_outside_its_window():

@@ -38,6 +38,8 @@ WRONG_VALUES = {
     "r at t = .* is 3.*write 0.03": lambda: price(r=lambda t: 3),
     "r is 4.*write 0.04": lambda: LIVES.present_values(li.lump_sum("alive", 1, 1), 4),
     "effective rate is 5.*write 0.05": lambda: li.effective(5),
+    r"force of interest, not v\(t\)": lambda: price(r=lambda t: math.exp(-0.03 * t)),
+    r"look up int\(x\)": lambda: li.single_life(lambda x: {40: 0.01}[x], 40),
     "r is nan": lambda: price(r=math.nan),
     "end=10 is before start=20": lambda: li.annuity("alive", 1, start=20, end=10),
     "needs a finite end=.*130 - age": lambda: li.annuity("alive", 1),
@@ -94,6 +96,7 @@ WRONG_TYPES = {
     "Expected a model or a chain": lambda: li.reserves(ANNUITY, LIFE, 0.03),
     "Expected a policy, not 5": lambda: ANNUITY - 5,
     "state's name.*not 0": lambda: li.annuity(0, 1, end=1),
+    "names in order": lambda: li.Chain(np.eye(2), {"a", "b"}),
     "not a pair": lambda: li.Model({"alive": 0.01}, 40),
 }
 PAST_A_LIMIT = {

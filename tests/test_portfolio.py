@@ -51,6 +51,12 @@ def test_a_mixed_book_equals_its_policies_one_by_one(premium):
         assert values.survival.loc[row.Index].iloc[-1] == pytest.approx(alive, rel=1e-9)
 
 
+def test_many_fractional_ages_on_a_rate_that_is_also_a_sequence():
+    ages, rate = np.linspace(20, 70, 60_001)[1:] ** 0.999, np.polynomial.Polynomial([1e-3, 1e-4])
+    alive = li.value_portfolio(rate, 0.03, age=ages, term=40).survival[40]
+    assert np.allclose(alive, np.exp(-0.04 - 4e-3 * (ages + 20)), rtol=1e-10, atol=0)
+
+
 def test_a_paid_up_policy_holds_its_single_premium():
     values = li.value_portfolio(0.02, 0.03, age=60, term=10, survival_benefit=1, premium_years=0)
     assert values.premiums.tolist() == [0]
@@ -96,6 +102,12 @@ def test_a_norwegian_spreadsheet(tmp_path):
     table = pd.DataFrame({"name": ['Æ, "ø"', "a;=1"], "reserve": [1.5, 2.0]})
     found = rows(li.write_csv(table, tmp_path / "out.csv", sep=";", decimal=","), ";")
     assert found[1:] == [["0", 'Æ, "ø"', "1,5"], ["1", "a;'=1", "2,0"]]
+
+
+def test_one_decimal_mark_beside_gaps_and_text(tmp_path):
+    table = pd.DataFrame({"a": pd.array([1.5, None]), "b": [1.5, "n/a"], "c": pd.array([1, None])})
+    found = rows(li.write_csv(table, tmp_path / "out.csv", sep=";", decimal=","), ";")
+    assert found[1:] == [["0", "1,5", "1,5", "1"], ["1", "", "n/a", ""]]
 
 
 def test_another_file_is_never_overwritten(tmp_path):

@@ -6,7 +6,7 @@ from examples import LIVING, death, disability_pension, three_states
 from scipy import stats
 
 import lifeins_helpers as li
-from lifeins_helpers import montecarlo
+from lifeins_helpers import progress
 
 
 def test_a_lifetime_is_the_inverse_of_the_cumulative_hazard_at_its_draw():
@@ -83,9 +83,9 @@ def test_a_seed_fixes_the_result():
 
 
 def test_progress_shows_only_once_it_takes_a_while(monkeypatch, capsys):
-    monkeypatch.setattr(montecarlo, "QUIET", np.inf)
+    monkeypatch.setattr(progress, "QUIET", np.inf)
     li.simulate(three_states(), 70_000, 1)
     assert capsys.readouterr().err == ""
-    monkeypatch.setattr(montecarlo, "QUIET", -1)
+    monkeypatch.setattr(progress, "QUIET", -1)
     li.simulate(three_states(), 70_000, 1)
     assert capsys.readouterr().err == "\rSimulating lives: 50 %\rSimulating lives: 100 %\n"
