@@ -8,6 +8,7 @@ from functools import partial
 from importlib.util import find_spec
 from io import StringIO
 from pathlib import Path
+from subprocess import DEVNULL
 from typing import Any
 
 import nbformat
@@ -115,7 +116,7 @@ def notebooks() -> None:
     for path in sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb")):
         notebook = nbformat.read(path, as_version=4)  # type: ignore[no-untyped-call]
         client = NotebookClient(notebook, resources={"metadata": {"path": path.parent}})
-        seconds[path.stem] = race(client.execute, rounds=1)[0][0]
+        seconds[path.stem] = race(partial(client.execute, stderr=DEVNULL), rounds=1)[0][0]
     slowest = max(seconds, key=seconds.__getitem__)
     print(
         f"{len(seconds)} notebooks take {min(seconds.values()):.1f} to {seconds[slowest]:.1f} s "
