@@ -1,10 +1,13 @@
 """Add two tests to each notebook that nbval runs, in its kernel, so that no lesson runs twice."""
 
+import os
 import re
 from pathlib import Path
 
 import pytest
 from nbval.plugin import IPyNbFile
+
+os.environ["LIFEINS_QUIET_SECONDS"] = "inf"  # progress lines would differ between machines
 
 CHECKS = Path(__file__).parent / "tests" / "inside_lesson.py"
 

@@ -1,5 +1,6 @@
 """A percentage on the screen, for work that takes a while."""
 
+import os
 import sys
 import time
 from collections.abc import Iterator, Sequence
@@ -7,7 +8,9 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-QUIET = 2.0  # seconds before progress is shown
+# Seconds before progress is shown. Stored outputs must not depend on a machine's speed, so the
+# tests and the refresh command set this to "inf".
+QUIET = float(os.environ.get("LIFEINS_QUIET_SECONDS", "2"))
 
 
 def with_progress(task: str, work: Sequence[T]) -> Iterator[T]:

@@ -201,5 +201,7 @@ def test_the_whole_course_reads_offline(tmp_path, tab, capsys):
     for path in sorted(tmp_path.glob("*.html")):
         tab.goto(path.as_uri())
         faults[path.name] = tab.evaluate(FAULTS)
+        for prompt in ("get the sliders", "not answered yet"):
+            assert prompt not in path.read_text(encoding="utf-8")
     assert "01_start_here.html" in faults
     assert {name: found for name, found in faults.items() if found} == {}

@@ -10,6 +10,7 @@ import base64
 import hashlib
 import io
 import json
+import os
 import re
 import sys
 import tempfile
@@ -90,6 +91,7 @@ def shrink(png: str) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("notebooks", nargs="*", type=Path, metavar="NOTEBOOK")
+    os.environ["LIFEINS_QUIET_SECONDS"] = "inf"  # progress lines would differ between machines
     failed = False
     for path in parser.parse_args().notebooks or sorted(ROOT.glob("notebooks/*.ipynb")):
         try:

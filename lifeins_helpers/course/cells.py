@@ -13,6 +13,7 @@ from pygments.lexers import PythonLexer
 CODE_STYLE: str = HtmlFormatter().get_style_defs(".highlight")
 WIDGET = "application/vnd.jupyter.widget-view+json"
 PICTURES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif")
+FOR_A_KERNEL = re.compile(r"^Run this cell to get the sliders\. |^Exercise \S+ not answered yet.*")
 TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 CODE_OR_TEX = re.compile(
     r"""
@@ -109,4 +110,5 @@ def _python(code: str) -> str:
 
 
 def _plain(text: str) -> str:
+    text = FOR_A_KERNEL.sub("", text)  # nothing can be run on a page
     return f"<pre>{escape(TERMINAL_COLOUR.sub('', text))}</pre>" if text.strip() else ""
