@@ -98,6 +98,6 @@ def state_index(states: Sequence[str], state: str | None) -> int:
 def warn(message: str) -> None:
     """Warn, pointing at the caller's own line rather than at the helper's."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__package__") == __package__:
+    while frame and str(frame.f_globals.get("__package__")).split(".")[0] == __package__:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)

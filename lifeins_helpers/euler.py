@@ -23,11 +23,10 @@ def chosen_step(model: Model | Chain, method: str, step: float | None) -> float 
     return grid.MONTH if step is None else step_length(step)
 
 
-def steps(model: Model, generators: Array, knots: Array, sampled_at: Array) -> Array:
-    """I + hΛ for each step, with a warning if that holds a negative probability."""
+def warn_if_negative(model: Model, generators: Array, knots: Array, sampled_at: Array) -> None:
+    """Warn if some step's I + hΛ holds a negative probability."""
     h = np.diff(knots)
-    result: Array = np.eye(len(model.states)) + h[:, None, None] * generators
-    negative = np.argwhere(np.einsum("kii->ki", result) < 0)
+    negative = np.argwhere(1 + h[:, None] * np.einsum("kii->ki", generators) < 0)
     if negative.size:
         k, i = negative[0]
         lowest = min(generators.min(), model.generator(knots[-1] - grid.INSIDE).min())
@@ -36,14 +35,13 @@ def steps(model: Model, generators: Array, knots: Array, sampled_at: Array) -> A
             f"negative from age {model.age + sampled_at[k]:.1f}. Take a step below "
             f"{-1 / lowest:.3g}, or leave out method='euler'."
         )
-    return result
 
 
-def between(knots: Array, at: Array, after: Array, times: Array) -> Array:
+def between(knots: Array, at: Array, after: Array, times: Array, include_due: bool = True) -> Array:
     """Values at any times, from those at and just after the knots: a part of a step is a line."""
-    result = at[grid.nearest(knots, times)]
-    off = np.abs(knots[grid.nearest(knots, times)] - times) > SAME_TIME
-    off &= times < knots[-1]
+    nearest = grid.nearest(knots, times)
+    result = (at if include_due else after)[nearest]
+    off = (np.abs(knots[nearest] - times) > SAME_TIME) & (times < knots[-1])
     k = np.searchsorted(knots, times[off]) - 1
     share = ((times[off] - knots[k]) / (knots[k + 1] - knots[k])).reshape(-1, *[1] * (at.ndim - 1))
     result[off] = (1 - share) * after[k] + share * at[k + 1]

@@ -35,16 +35,13 @@ def probabilities(
     elif h:
         knots = grid.merge(start, end, start + grid.multiples(h, 0, end - start, size))
         rates = np.array([curve(knots[:-1] + grid.INSIDE) for curve in model._curves])
-        path = running_product(euler.steps(model, model._generators(rates), knots, knots[:-1]))
+        generators = model._generators(rates)
+        euler.warn_if_negative(model, generators, knots, knots[:-1])
+        path = running_product(np.eye(size) + np.diff(knots)[:, None, None] * generators)
         p = euler.between(knots, path, path, t)
     else:
         knots, steps = model._transition_steps(start, end, t)
         p = running_product(steps)[grid.nearest(knots, t)].clip(0, 1)
-    columns = pd.MultiIndex(
-        levels=[model.states, model.states],
-        codes=np.indices((size, size))
-        .reshape(2, -1)
-        .tolist(),  # sorted codes, for pandas' look-ups
-        names=["from", "to"],
-    )
+    codes = np.indices((size, size)).reshape(2, -1).tolist()  # sorted, for pandas' look-ups
+    columns = pd.MultiIndex([model.states, model.states], codes, names=["from", "to"])
     return pd.DataFrame(p.reshape(len(t), -1), index=pd.Index(t, name="t"), columns=columns)

@@ -3,10 +3,11 @@
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from .checks import SAME_TIME, Array
 
 CERTAIN_DEATH = 40.0  # the force that stands for q = 1: exp(-40) is lost in rounding beside 1
-_ROUNDING = 1e-9  # an age this close to the end of a table is inside it
 
 
 class LifeTable:
@@ -49,12 +50,12 @@ class LifeTable:
         x, first, last = np.asarray(age, dtype=float), self.ages[0], self.ages[-1]
         if not np.isfinite(x).all():
             raise ValueError(f"An age must be a finite number, not {x[~np.isfinite(x)][0]}.")
-        if (x < first - _ROUNDING).any():
+        if (x < first - SAME_TIME).any():
             raise ValueError(
                 f"The life table starts at age {first}, so it has no rate for age {x.min():g}. "
                 "Use an older life, or a table that starts earlier."
             )
-        if not self.closed and (x > last + 1 + _ROUNDING).any():
+        if not self.closed and (x > last + 1 + SAME_TIME).any():
             raise ValueError(
                 f"The life table's last age is {last}, so it has no rate for age {x.max():g}. "
                 f"End the policy by age {last + 1}, or close the table with a last q of 1 "
@@ -111,7 +112,7 @@ class YieldCurve:
 
     def _interval(self, t: ArrayLike) -> Any:
         times = np.asarray(t, dtype=float)
-        if (bad := times[~np.isfinite(times) | (times < -_ROUNDING)]).size:
+        if (bad := times[~np.isfinite(times) | (times < -SAME_TIME)]).size:
             raise ValueError(f"A yield curve runs from t = 0 on, and has no rate at {bad[0]:g}.")
         return np.searchsorted(self.maturities[:-1], times, side="right")
 
@@ -120,9 +121,7 @@ class YieldCurve:
         return f"<YieldCurve: maturities {span}, {self.compounding} compounding>"
 
 
-def _sorted_pairs(
-    keys: ArrayLike, values: ArrayLike, key: str, value: str
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _sorted_pairs(keys: ArrayLike, values: ArrayLike, key: str, value: str) -> tuple[Array, Array]:
     """Two columns of finite numbers, in the order of the first, which has no repeats."""
     try:
         x, y = np.array(keys, dtype=float, ndmin=1), np.array(values, dtype=float, ndmin=1)

@@ -104,12 +104,12 @@ def _values(
         t = grid.merge(0, end, grid.multiples(euler_step or grid.MONTH, 0, end), dates)
     s = tabulate(model, policy, r, t, order=order, settling=order > 1, euler_step=euler_step)
     if euler_step and isinstance(model, Model):
-        euler.steps(model, s.moves[0], s.t, s.t[1:])  # for its warning
+        euler.warn_if_negative(model, s.moves[0], s.t, s.t[1:])
     at, after = (x[:, -1] for x in thiele.solve(thiele.settle(s) if order > 1 else s, order))
-    values = (at if include_due else after)[grid.nearest(s.t, t)]
     if euler_step:
-        off = np.abs(s.t[grid.nearest(s.t, t)] - t) > SAME_TIME
-        values[off] = euler.between(s.t, at, after, t[off])
+        values = euler.between(s.t, at, after, t, include_due)
+    else:
+        values = (at if include_due else after)[grid.nearest(s.t, t)]
     values[t > end + SAME_TIME] = 0
     return pd.DataFrame(values, pd.Index(t, name="t"), _columns(model.states).view(), copy=False)
 

@@ -7,10 +7,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from ..checks import Array
 from ..tables import YieldCurve
 from .cells import Source, splittings
 from .layout import Field, Table, choose, choose_column, find_table, one_series, parsed, trimmed
-from .spelling import DATE, UNITS, YEAR, Floats, dates, divisors, figures, named_in, unit_in, words
+from .spelling import DATE, UNITS, YEAR, dates, divisors, figures, named_in, unit_in, words
 
 _A_YEAR = {r"y|yrs?|years?|år": 1, r"m|mo|months?|mnd|måned(?:er)?": 12, r"w|weeks?|uker?": 52}
 _SPAN = "|".join(_A_YEAR)
@@ -136,16 +137,14 @@ def _complete(records: pd.DataFrame, allow_gaps: bool) -> pd.DataFrame:
     return records[~records["missing"]]
 
 
-def _fractions(
-    records: pd.DataFrame, table: Table, unit: str | None, decimal: str | None
-) -> Floats:
+def _fractions(records: pd.DataFrame, table: Table, unit: str | None, decimal: str | None) -> Array:
     stated = unit_in(f"{table.title} {table.notes}")
     if words(records["heading"].iloc[0]) == "obs value":  # Norges Bank's layout: per cent
         stated = stated or "per cent"
     divisor = divisors(records, unit)
     divisor = np.where(np.isnan(divisor), UNITS.get(stated, np.nan), divisor)
 
-    def convert(values: Floats) -> Floats:
+    def convert(values: Array) -> Array:
         if (bad := np.abs(values) >= np.nan_to_num(divisor, nan=100)).any():
             raise ValueError(
                 f"Line {records['line'][bad].iloc[0]}: {records['text'][bad].iloc[0]} is too large "

@@ -5,13 +5,13 @@ rest of its heading and row labels as `about`. Long and wide layouts give the sa
 """
 
 import re
-import warnings
 from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ..checks import warn
 from .cells import Rows
 from .spelling import ANY_UNIT, MISSING, NUMBER, YEAR, words
 
@@ -217,7 +217,7 @@ def choose(records: pd.DataFrame, name: str, wanted: Any) -> pd.DataFrame:
             f"Choose one, such as {name}={options[-1]!r}."
         )
     if wanted is not None and not options:
-        warnings.warn(f"The file names no {name}, so {name}={wanted!r} is not used.", stacklevel=3)
+        warn(f"The file names no {name}, so {name}={wanted!r} is not used.")
     if wanted is None or not options:
         return records
     if wanted not in options:

@@ -1,12 +1,12 @@
 """Read a life table of q, l or m by whole age."""
 
 import re
-import warnings
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from ..checks import Array, warn
 from ..tables import LifeTable
 from .cells import Source, splittings
 from .layout import (
@@ -21,7 +21,7 @@ from .layout import (
     trimmed,
 )
 from .soa import plain_rows
-from .spelling import UNITS, YEAR, Floats, divisors, figures, named_in, number, unit_in, words
+from .spelling import UNITS, YEAR, divisors, figures, named_in, number, unit_in, words
 
 _SEXES = {
     "female": r"\b(females?|wom[ae]n|kvinner?)\b",
@@ -152,7 +152,7 @@ def _by_age(records: pd.DataFrame, first: float, last: float) -> pd.DataFrame:
     return records
 
 
-def _from_survivors(x: Floats, alive: Floats) -> Floats:
+def _from_survivors(x: Array, alive: Array) -> Array:
     if (bad := (alive < 0) | (np.diff(alive, prepend=alive[0]) > 0) | (alive[0] == 0)).any():
         raise ValueError(
             f"l is {alive[bad][0]:g} at age {x[bad][0]:g}, but survivors start above 0 and can "
@@ -163,8 +163,8 @@ def _from_survivors(x: Floats, alive: Floats) -> Floats:
 
 
 def _from_rates(
-    records: pd.DataFrame, values: Floats, kind: str, unit: str | None, table: Table
-) -> Floats:
+    records: pd.DataFrame, values: Array, kind: str, unit: str | None, table: Table
+) -> Array:
     x, divisor = records["age"].to_numpy(), divisors(records, unit)
     if np.isnan(divisor).any():
         young = values[x < 60]  # whose rates are far below 0.05 in any real table
@@ -188,17 +188,16 @@ def _from_rates(
     return values if kind == "q" else -np.expm1(-values)
 
 
-def _ended(x: Floats, q: Floats, ends_life: bool, close: bool | None) -> LifeTable:
+def _ended(x: Array, q: Array, ends_life: bool, close: bool | None) -> LifeTable:
     """The table, closed if its last row is the end of life: a last l, or an age such as 110+."""
     if ends_life and q[-1] != 1:
         if close is False:
             return LifeTable(x[:-1], q[:-1])
         if close is None and (len(q) == 1 or (q[-2] < 0.25 and np.prod(1 - q[:-1]) > 0.01)):
-            warnings.warn(
+            warn(
                 f"The table looks cut short: {np.prod(1 - q[:-1]):.0%} of its lives reach its last "
                 f"age, {x[-1]:g}, and are all taken to die in that year. Give close=False to leave "
-                "that year out, or close=True to accept it.",
-                stacklevel=3,
+                "that year out, or close=True to accept it."
             )
         q = np.append(q[:-1], 1)
     elif close and q[-1] != 1:

@@ -7,9 +7,8 @@ from datetime import datetime
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from ..checks import Array
 
 NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,' ]*(e[-+]?\d+)? ?[%‰]?", re.I)
 MISSING = re.compile(r"\.*|:|-|n/?a|#n/a|nan|null|none", re.I)
@@ -50,7 +49,7 @@ def unit_in(text: str) -> str:
     return named_in(text, _UNIT_WORDS)
 
 
-def divisors(records: pd.DataFrame, unit: str | None) -> Floats:
+def divisors(records: pd.DataFrame, unit: str | None) -> Array:
     """What to divide each figure by: its own sign counts first, then `unit`, then its heading."""
     if unit is not None and (unit := unit_in(str(unit)) or repr(unit)) not in UNITS:
         raise ValueError(f"unit is one of {list(UNITS)}, not {unit}.")
@@ -59,9 +58,7 @@ def divisors(records: pd.DataFrame, unit: str | None) -> Floats:
     return np.asarray(signs.fillna(records["about"].map(stated)), dtype=float)
 
 
-def figures(
-    records: pd.DataFrame, convert: Callable[[Floats], Floats], decimal: str | None
-) -> Floats:
+def figures(records: pd.DataFrame, convert: Callable[[Array], Array], decimal: str | None) -> Array:
     """The figures after `convert`, under the one decimal mark that makes sense of them all."""
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal is '.' or ',', not {decimal!r}.")
